@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: demo test clean
+
+demo: .venv/product
+	mkdir -p build
+	$(BIN)/locallemma generate cnf 10000 10 10 --seed 1 --output build/demo.cnf
+	$(BIN)/locallemma count build/demo.cnf --epsilon 0.05
+	$(BIN)/locallemma sample build/demo.cnf --samples 100 --seed 1 --output build/demo-samples.txt
+	head -n 3 build/demo-samples.txt | cut -c 1-72
+
+test: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n auto
+
+clean:
+	rm -rf .venv build dist src/*.egg-info
+	find src -name '*.so' -delete
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/tools: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch .venv/product $@

@@ -1,0 +1,1 @@
+"""Certified counts and exact samples of constraint problems."""

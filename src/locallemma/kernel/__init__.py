@@ -1,0 +1,1 @@
+"""The compiled loops. They run without the GIL and poll a stop flag."""

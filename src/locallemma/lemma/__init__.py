@@ -1,0 +1,1 @@
+"""The local lemma applied to a system: parameters, conditions and the certificate."""

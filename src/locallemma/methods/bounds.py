@@ -1,0 +1,81 @@
+"""An interval that contains a count, kept as logarithms and rounded outward."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from locallemma.model.system import System, Weight
+
+#: Covers a few roundings and the error of the platform's `log`, relative to the numbers added.
+ROUNDING = 2.0**-48
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """`lower <= ln |count| <= upper`, with `-inf` for zero. `exact` is the count, if known.
+
+    Only negative weights give a count that `is_negative`.
+    """
+
+    lower: float
+    upper: float
+    exact: Weight | None = None
+    is_negative: bool = False
+
+    @classmethod
+    def exactly(cls, count: Weight) -> Self:
+        if count == 0:
+            return cls(-math.inf, -math.inf, 0)
+        above, below = math.log(abs(count.numerator)), math.log(count.denominator)
+        error = (above + below) * ROUNDING
+        exact = count.numerator if count.denominator == 1 else count
+        return cls(above - below - error, above - below + error, exact, count < 0)
+
+    @classmethod
+    def of_all_assignments(cls, system: System) -> Self:
+        """Encloses the total weight of all assignments, without working out its digits."""
+        repeats = np.bincount(system.domain_of, minlength=len(system.domains)).tolist()
+        totals: Counter[Weight] = Counter()
+        for domain, times in zip(system.domains, repeats, strict=True):
+            totals[sum(max(weight, -weight) for weight in domain)] += times
+        powers = ((cls.exactly(total), times) for total, times in totals.items() if times)
+        return cls.product(cls(one.lower * times, one.upper * times) for one, times in powers)
+
+    @classmethod
+    def trivial(cls, system: System) -> Self:
+        """What is known of a count before any work."""
+        return cls(-math.inf, cls.of_all_assignments(system).upper)
+
+    @classmethod
+    def product(cls, factors: Iterable["Bounds"]) -> Self:
+        """Encloses the product. Its `exact` is set only if it is zero."""
+        listed = list(factors)
+        if any(factor.upper == -math.inf for factor in listed):
+            return cls.exactly(0)
+        lowers, uppers = [f.lower for f in listed], [f.upper for f in listed]
+        return cls(
+            math.fsum(lowers) - math.fsum(map(abs, lowers)) * ROUNDING,
+            math.fsum(uppers) + math.fsum(map(abs, uppers)) * ROUNDING,
+            is_negative=sum(factor.is_negative for factor in listed) % 2 == 1,
+        )
+
+    @property
+    def width(self) -> float:
+        """`ln(upper / lower)`; zero for an exact count."""
+        return 0.0 if self.exact is not None else self.upper - self.lower
+
+    def intersection(self, other: "Bounds") -> "Bounds":
+        """The best of two enclosures of the same count."""
+        if self.exact is not None or other.exact is not None:
+            return self if self.exact is not None else other
+        lower, upper = max(self.lower, other.lower), min(self.upper, other.upper)
+        return Bounds(lower, upper, is_negative=self.is_negative or other.is_negative)
+
+
+def width_for(epsilon: float) -> float:
+    """The width at which `upper / lower` is `(1 + epsilon)^2`."""
+    return 2 * math.log1p(epsilon)

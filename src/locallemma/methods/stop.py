@@ -1,0 +1,59 @@
+"""The request to stop, shared by Python loops, kernels and child processes."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from locallemma.errors import NoAnswerError
+
+
+class StoppedError(NoAnswerError):
+    """The work was asked to stop before it had an answer."""
+
+
+class Stop:
+    """A flag that is raised once. Kernels poll `flag[0]` without the GIL."""
+
+    def __init__(self) -> None:
+        self.flag = np.zeros(1, np.int32)
+        self.reason = ""
+        self._children: set[Stop] = set()
+
+    @property
+    def requested(self) -> bool:
+        return bool(self.flag[0])
+
+    def request(self, reason: str) -> None:
+        """Raise the flag. Safe in a signal handler and from any thread."""
+        self.reason = self.reason or reason
+        self.flag[0] = 1
+        for child in list(self._children):
+            child.request(reason)
+
+    def check(self) -> None:
+        """Raise `StoppedError` if the flag is up."""
+        if self.requested:
+            raise StoppedError(self.reason)
+
+    @contextmanager
+    def within(self, seconds: float | None) -> Iterator["Stop"]:
+        """A stop that follows this one, and is also raised after `seconds` or on leaving."""
+        child = Stop()
+        self._children.add(child)
+        if self.requested:
+            child.request(self.reason)
+        timer = None
+        if seconds is not None:
+            delay = min(seconds, threading.TIMEOUT_MAX)
+            timer = threading.Timer(delay, child.request, ["the time limit was reached"])
+            timer.daemon = True
+            timer.start()
+        try:
+            yield child
+        finally:
+            if timer is not None:
+                timer.cancel()
+            child.request("the work was abandoned")
+            self._children.discard(child)

@@ -1,0 +1,1 @@
+"""What a problem is: variables, constraints, and the rewritings that keep its solutions."""

@@ -1,0 +1,1 @@
+"""Picks a method for each component, spreads the work and joins the results."""
