@@ -25,6 +25,7 @@ class Draft:
     def __init__(self, style: Style = "values") -> None:
         self.style = style
         self.format: str | None = None  # of the file that was read
+        self.task: str | None = None  # "mc", "wmc", "pmc" or "pwmc", for formats that have tasks
         self.first_number = 1  # an unnamed variable `v` is shown as `v + first_number`
         self.names: dict[int, Hashable] = {}
         self.labels: dict[int, tuple[Hashable, ...]] = {}

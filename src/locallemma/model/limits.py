@@ -10,6 +10,13 @@ VALUES = 200_000_000  # the sum of the domains' sizes
 TABLE_SIZE = 1 << 24  # entries of a table
 PREDICATE_SIZE = 1 << 20  # calls of a Python predicate
 DIAGRAM_SIZE = 1 << 24  # edges of one constraint's diagram
+FILE_SIZE = 2_000_000_000  # bytes, once unpacked
+FILE_LINES = 100_000_000  # blank ones aside
+FILE_NUMBERS = 600_000_000
+XZ_MEMORY = 1 << 30  # bytes that an xz file may ask for to be unpacked
+JSON_DEPTH = 200
+NUMBER_LENGTH = 4_000  # characters of a weight or a coefficient
+EXPONENT = 5_000  # the size of the power of ten in a weight
 
 
 def require(amount: int, limit: int, what: str) -> None:
