@@ -1,0 +1,11 @@
+from locallemma.model.arrays import Flags, Floats, Ints, Offsets
+
+def charge(
+    starts: Offsets,
+    accounts: Ints,
+    log_chances: Floats,
+    budgets: Floats,
+    heavy: Flags,
+    most_price: float,
+) -> tuple[Floats, Floats]:
+    """Each constraint's price, and the load that those not heavy or too dear put on each account."""

@@ -1,0 +1,35 @@
+"""One round of the search for budgets."""
+
+from libc.math cimport exp, log1p
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+import numpy as np
+
+
+def charge(
+    const int64_t[::1] starts, const int32_t[::1] accounts, const double[::1] log_chances,
+    budgets, heavy, double most_price
+):
+    # For each account: what a constraint that loads it pays there, and beside that its load.
+    table = np.zeros((len(budgets), 3, 2))
+    table[:, 0, 0] = budgets[:, 1] + budgets[:, 2]
+    table[:, 1, 0] = budgets[:, 0] + budgets[:, 2]
+    table[:, 2, 0] = table[:, 1, 0] + budgets[:, 1]
+    prices = np.empty(log_chances.shape[0])
+    cdef double[:, ::1] account = table.reshape(-1, 2)
+    cdef double[::1] price = prices
+    cdef const uint8_t[::1] is_heavy = heavy.view(np.uint8)
+    cdef int64_t row, entry
+    cdef double total
+    with nogil:
+        for row in range(price.shape[0]):
+            total = log_chances[row]
+            for entry in range(starts[row], starts[row + 1]):
+                total += account[accounts[entry], 0]
+            total = price[row] = exp(min(total, 700.0))
+            if is_heavy[row] or total >= most_price:
+                continue
+            total = total + 0.54 * total * total if total < 0.0625 else -log1p(-total)
+            for entry in range(starts[row], starts[row + 1]):
+                account[accounts[entry], 1] += total
+    return prices, table[:, :, 1].copy()

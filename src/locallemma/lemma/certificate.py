@@ -1,0 +1,117 @@
+"""Budgets under which the local lemma bounds every constraint's chance of violation.
+
+Each variable has three accounts. A clause on two-valued variables is *lopsided*: it loads the
+account of its falsifying value (0 or 1), and pays for the other value's and for account 2. Any
+other constraint loads account 2 and pays for all three.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from locallemma.lemma._accounts import charge
+from locallemma.lemma.parameters import log_chances
+from locallemma.model.arrays import Flags, Floats, Ints
+from locallemma.model.system import CLAUSE, System
+
+GENERAL = 2
+MOST_PRICE = 0.98  # a little below what the kernels admit
+ROUNDS = 60
+#: Each attempt makes at least the likeliest half of the offenders' range of chances heavy.
+ATTEMPTS = 8
+#: Past this many expected violations among the heavy constraints, no bound is of any use.
+HOPELESS = 50.0
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """The constraints that are not `heavy` have prices below 1 and loads within the budgets."""
+
+    budgets: Floats  # variables by accounts
+    limits: Floats  # the budgets, with infinity where nobody pays
+    loads: Floats
+    lopsided: Flags
+    heavy: Flags
+    prices: Floats
+
+    @cached_property
+    def heavy_price(self) -> float:
+        """W. The bounds need it below 1, which also proves that there is a solution."""
+        return float(np.minimum(self.prices[self.heavy], 1).sum())
+
+
+def certify(system: System, *, slack: float = 0.5) -> Certificate:
+    """Find budgets that leave `slack / k` to spare on each account, or less if need be."""
+    search = _Search(system)
+    heavy = search.chances >= MOST_PRICE
+    for _ in range(ATTEMPTS):
+        for share in (1, 1 / 4, 1 / 32):
+            budgets, offenders = search.iterate(heavy, slack * share)
+            if not offenders.any():
+                return search.certificate(budgets, heavy)
+        heavy = heavy | offenders & (search.chances > search.chances[offenders].max() * 0.6)
+        if search.chances[heavy].sum() > HOPELESS:
+            break
+    return search.certificate(search.spare(slack), np.ones(system.m, bool))
+
+
+def heavy_last(system: System, certificate: Certificate) -> tuple[System, Flags]:
+    """The system, and its `lopsided`, in an order that spares the certified ones any W."""
+    if not certificate.heavy.any():
+        return system, certificate.lopsided
+    order = np.argsort(np.where(certificate.heavy, 1 + certificate.prices, 0), kind="stable")
+    return system.with_constraints(order), certificate.lopsided[order]
+
+
+def lopsided_clauses(system: System) -> Flags:
+    is_clause: Flags = system.rule_of == CLAUSE
+    is_wide = system.sizes != 2
+    if is_wide.any():
+        before = np.concatenate([[0], np.cumsum(is_wide[system.variables])])
+        is_clause &= np.diff(before[system.starts]) == 0
+    return is_clause
+
+
+class _Search:
+    def __init__(self, system: System) -> None:
+        self.starts = system.starts
+        self.log_chances = log_chances(system)
+        self.chances = np.exp(self.log_chances)
+        self.lopsided = lopsided_clauses(system)
+        lengths = np.diff(system.starts)
+        self.accounts: Ints = system.values.copy()
+        self.accounts[np.repeat(~self.lopsided, lengths)] = GENERAL
+        self.accounts += 3 * system.variables
+        self.is_loaded = np.zeros((system.n, 3), bool)
+        self.is_loaded.ravel()[self.accounts] = True
+        self.is_paid = self.is_loaded[:, [1, 0, 0]] | self.is_loaded[:, [GENERAL]]
+        self.is_paid[:, GENERAL] |= self.is_loaded[:, 1]
+        # The constraints that are likely to be violated are the ones whose fees matter.
+        self.size = float(np.average(lengths, weights=self.chances + 1e-300)) if system.m else 1.0
+
+    def spare(self, slack: float) -> Floats:
+        return (self.is_loaded & self.is_paid) * (slack / self.size)
+
+    def charge(self, budgets: Floats, heavy: Flags) -> tuple[Floats, Floats]:
+        return charge(self.starts, self.accounts, self.log_chances, budgets, heavy, MOST_PRICE)
+
+    def iterate(self, heavy: Flags, slack: float) -> tuple[Floats, Flags]:
+        """Budgets, and the constraints to blame if they certify nothing."""
+        spare = self.spare(slack)
+        budgets = spare
+        for _ in range(ROUNDS):
+            prices, loads = self.charge(budgets, heavy)
+            too_dear = (prices >= MOST_PRICE) & ~heavy
+            if too_dear.any():
+                return budgets, too_dear
+            loads *= self.is_paid
+            if (loads + 0.75 * spare <= budgets).all():
+                return budgets, too_dear
+            budgets = loads + spare
+        return budgets, ~heavy & (prices >= prices[~heavy].max() / 2)
+
+    def certificate(self, budgets: Floats, heavy: Flags) -> Certificate:
+        prices, loads = self.charge(budgets, heavy)
+        limits = np.where(self.is_paid, budgets, np.inf)
+        return Certificate(budgets, limits, loads, self.lopsided, heavy, prices)

@@ -1,0 +1,35 @@
+"""Each value's probability among the solutions."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from locallemma.methods.recursion.job import Recursion
+from locallemma.methods.recursion.schedule import Schedule
+from locallemma.methods.stop import Stop
+from locallemma.methods.workers import Workers
+from locallemma.model.arrays import Floats, Indices, gather, offsets
+
+
+def marginals(
+    job: Recursion,
+    variables: Indices,
+    width: float,
+    workers: Workers,
+    stop: Stop,
+    report: Callable[[Floats], None] = lambda intervals: None,
+) -> Floats:
+    """A row of lower and upper end for each value of each of `variables`.
+
+    They are refined until within `width`, or stopped, and are true if the system has a solution.
+    """
+    starts = offsets(job.system.sizes[variables])
+    intervals = np.tile([0.0, 1.0], (starts[-1], 1))
+    schedule = Schedule(workers.open(job), variables.astype(np.int64), marginals=True)
+    for places, found in schedule.refine(stop):
+        firsts, rows = gather(starts, places)
+        intervals[rows, 0] = lower = np.maximum(intervals[rows, 0], found[:, 0])
+        intervals[rows, 1] = upper = np.minimum(intervals[rows, 1], found[:, 1])
+        schedule.cuts[places[np.maximum.reduceat(upper - lower, firsts[:-1]) <= width]] = 0
+        report(intervals)
+    return intervals
