@@ -1,0 +1,132 @@
+"""The options with every gap filled, by the paper's values or by the usable ones."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from locallemma.errors import NoAnswerError
+from locallemma.lemma import theorems
+from locallemma.lemma.parameters import parameters
+from locallemma.methods.lp.forms import Forms, connected, variables_of
+from locallemma.methods.lp.options import Options
+from locallemma.methods.lp.two_three_trees import TooManyTreesError, all_trees
+
+Note = Callable[[str], None]
+
+#: Of the coupling trees of one variable together: about 300 MB.
+MOST_NODES = 400_000
+_MOST_LISTED = 2**32  # assignments of the frozen variables at a printed leaf
+_COUPLING_THRESHOLD = 0.3
+
+
+@dataclass(frozen=True)
+class Settings:
+    as_printed: bool
+    guide_thresholds: tuple[float, ...]  # p', to be tried in turn
+    coupling_threshold: float  # p''
+    depth: int  # L
+    refined: bool  # which H
+    tree_size: int
+    trees: list[tuple[int, ...]]  # the {2,3}-trees in H
+    slack: float  # the printed LP4's `4 q eta`; 1 leaves the rows out
+    disagreement: float  # the refined H's `4 k q eta`; 0 where eta is not valid
+    largest_component: float  # of G^2(F), in S6
+    may_sum_exactly: bool  # whether a slow tree may give way to one whose root is a leaf
+
+
+def resolve(forms: Forms, options: Options, epsilon: float, note: Note) -> Settings:
+    """Raises `NoAnswerError` if the printed program would not fit in memory."""
+    if options.as_printed:
+        return _printed(forms, options, epsilon, note)
+    refined = options.potential == "refined"
+    tree_size = int(options.tree_size or 1 + refined)
+    # One pin multiplies a chance by up to q, and the certificate has room for about 0.08.
+    thresholds = [0.08 / max((len(c.values) for c in set(forms.choices)), default=1)]
+    while thresholds[-1] < 1:
+        thresholds.append(min(1.0, 4 * thresholds[-1]))
+    if options.guide_threshold is not None:
+        thresholds = [float(options.guide_threshold)]
+    return Settings(
+        as_printed=False,
+        guide_thresholds=tuple(thresholds),
+        coupling_threshold=float(options.coupling_threshold or _COUPLING_THRESHOLD),
+        depth=forms.system.n if options.depth is None else int(options.depth),
+        refined=refined,
+        tree_size=tree_size if tree_size <= forms.system.m else forms.system.m + 1,
+        trees=all_trees(forms, tree_size),
+        slack=1.0,
+        disagreement=0.0,
+        largest_component=math.inf,
+        may_sum_exactly=options.coupling_threshold is None and options.depth is None,
+    )
+
+
+def _printed(forms: Forms, options: Options, epsilon: float, note: Note) -> Settings:
+    facts = parameters(forms.system)
+    refined = options.potential != "simple"
+    text = theorems.prescription(facts, epsilon, simpler=not refined)
+    guide = float(options.guide_threshold or text.guide_threshold)
+    coupling = float(options.coupling_threshold or text.coupling_threshold)
+    depth = text.depth if options.depth is None else int(options.depth)
+    _require_room(forms, coupling, depth)
+
+    # The proofs use q only as one over the least probability of a value.
+    q = 1 / min((min(c.chances) for c in set(forms.choices)), default=1)
+    p = max((form.chance for form in forms.unpinned), default=0)
+    eta = theorems.eta(coupling, q, facts.degree)
+    # The thresholds keep every chance below p'' q. A small eta then implies the lemma's
+    # condition, and the text's 3 in place of e leaves room for all rounding.
+    is_valid = p <= guide <= coupling and eta <= 1 / (2 * q)
+    if not is_valid:
+        note(
+            f"The printed eta is not valid here, so LP4 is left out: it needs p <= p' <= p'' and "
+            f"eta <= 1/(2q), and p = {p:.3g}, p' = {guide:.3g}, p'' = {coupling:.3g}, "
+            f"eta = {eta:.3g}."
+        )
+    tree_size = min(int(options.tree_size or text.tree_size), facts.m + 1)
+    try:
+        trees = all_trees(forms, tree_size)
+    except TooManyTreesError as error:
+        if options.tree_size is not None:
+            raise
+        note(f"H and the event E are left out, because {error}.")
+        trees = []
+    degree = max(facts.degree, 1)
+    return Settings(
+        as_printed=True,
+        guide_thresholds=(guide,),
+        coupling_threshold=coupling,
+        depth=depth,
+        refined=refined,
+        tree_size=tree_size,
+        trees=trees,
+        slack=min(1.0, max(4 * q * eta, 1e-30)) if is_valid else 1.0,
+        disagreement=4 * facts.k * q * eta if is_valid else 0.0,
+        largest_component=80 * degree * math.log2(degree * max(facts.n, 2)),
+        may_sum_exactly=False,
+    )
+
+
+def _require_room(forms: Forms, threshold: float, depth: int) -> None:
+    """The coupling never sets the variables of a dangerous constraint; leaves list them."""
+    for part in connected(forms.unpinned):
+        forms.stop.check()
+        variables = {v for form in part if form.scope for v in forms.scopes[form.constraint]}
+        frozen = variables_of(form for form in part if form.chance > threshold)
+        q = max((len(forms.choices[variable].values) for variable in variables), default=1)
+        levels = min(depth, len(variables) - max(len(frozen), 1))
+        nodes = theorems.log10_nodes(q, levels)
+        listed = sum(math.log10(len(forms.choices[variable].values)) for variable in frozen)
+        if nodes > math.log10(MOST_NODES):
+            raise NoAnswerError(
+                f"as printed, a program of depth {depth:,} has up to 10^{nodes:,.1f} nodes, and "
+                f"only {MOST_NODES:,} fit in memory; set a smaller depth, or use the defaults"
+            )
+        if listed > math.log10(_MOST_LISTED):
+            full = theorems.log10_nodes(q, min(depth, len(variables) - 1))
+            raise NoAnswerError(
+                f"as printed, the program does not fit in memory: at depth {depth:,} it has up to "
+                f"10^{full:,.1f} nodes, and p'' = {threshold:.3g} freezes {len(frozen):,} "
+                f"variables, whose 10^{listed:,.1f} assignments a leaf would list; use the "
+                f"defaults, or set the depth and both thresholds"
+            )
