@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: demo test clean
+.PHONY: demo test fuzz clean
 
 demo: .venv/product
 	mkdir -p build
@@ -16,6 +16,11 @@ test: .venv/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto
+
+FUZZ_SECONDS ?= 120
+fuzz: .venv/product
+	$(BIN)/pip install --quiet atheris
+	$(BIN)/python -m fuzz.readers -max_total_time=$(FUZZ_SECONDS)
 
 clean:
 	rm -rf .venv build dist src/*.egg-info

@@ -32,7 +32,8 @@ def read(text: Text, options: Options) -> Draft:
     if b"w" in kind and not preamble.task_lines.weights:
         raise text.error(
             preamble.header_line,
-            f"'p {kind.decode()}' with no literal weights is MaxSAT, which is not supported",
+            f"'p {kind.decode()}' with no literal weights is MaxSAT, which is not supported; "
+            "plain clauses go under 'p cnf'",
         )
     size = _body_size(rows, preamble.end)
     rows.require_range(slice(size), -n, n, "literal")
@@ -93,6 +94,11 @@ def _clause_ends(rows: Rows, size: int, declared: int) -> Offsets:
             f"The header declares {declared:,} clauses, but the file has {len(ends):,}; "
             "all are used."
         )
+    if len(ends) < declared and size:
+        is_open = rows.values[rows.starts[1:] - 1] != 0
+        if is_open.any():
+            line = int(rows.lines[is_open.argmax()])
+            text.notes.append(f"Line {line} has no closing 0, so its clause runs on into the next.")
     if len(empty):
         line = rows.line_of(int(empty[0]))
         text.notes.append(f"The clause on line {line} is empty, so nothing satisfies it.")

@@ -6,8 +6,8 @@ from collections.abc import Hashable
 from locallemma.errors import InputError
 from locallemma.formats.numbers import INTEGER, natural
 from locallemma.formats.rows import Rows
-from locallemma.formats.tasks import TaskLines, task_named
-from locallemma.formats.text import decoded, quoted
+from locallemma.formats.tasks import TaskLines, is_prose, task_named
+from locallemma.formats.text import GUESSED_NAMES, decoded, quoted
 from locallemma.model import limits
 
 _KINDS = (b"cnf", b"xcnf", b"pcnf", b"wcnf", b"pwcnf", b"wpcnf")
@@ -56,7 +56,7 @@ class Preamble:
         ):
             return {}
         if any(is_guess for _, is_guess in names):
-            self.text.notes.append("The file is not UTF-8, so its names are read as Windows-1252.")
+            self.text.notes.append(GUESSED_NAMES)
         return {variable: name for variable, (name, _) in enumerate(names)}
 
     def _take(self, line: int, content: bytes) -> None:
@@ -65,7 +65,7 @@ class Preamble:
                 self.task_lines.weights.append((line, words))
             case [b"c", b"p", b"show", *words] | [b"vp", *words]:
                 self.task_lines.shows.append((line, words))
-            case [b"c", b"ind", *words] if not words or not words[0].isalpha():
+            case [b"c", b"ind", *words] if not is_prose(words):
                 self.task_lines.shows.append((line, words))
             case [b"c", b"t", word, *_] if re.fullmatch(rb"\w{0,3}mc(\W.*)?", word):
                 self._take_task(word)

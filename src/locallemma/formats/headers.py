@@ -8,7 +8,7 @@ from locallemma.model import limits
 
 def problem_word(text: Text) -> bytes | None:
     """The `cnf` of an opening line such as `p cnf 3 2`, if the file has one."""
-    words = text.opening[1].split()
+    words = text.opening[1].split(maxsplit=2)
     return words[1] if len(words) > 1 and words[0] == b"p" else None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from locallemma.errors import InputError
 from locallemma.formats.options import Options
-from locallemma.formats.text import Text, decoded, quoted
+from locallemma.formats.text import GUESSED_NAMES, Text, decoded, quoted
 from locallemma.model import limits
 from locallemma.model.arrays import flatten
 from locallemma.model.hypergraph import Hypergraph
@@ -55,7 +55,7 @@ def read(text: Text, options: Options) -> Hypergraph:
                 "which may or may not mean the same one; write the ids in one way"
             )
     if is_guess and not all(str(name).isascii() for name in number_of):
-        text.notes.append("The file is not UTF-8, so its names are read as Windows-1252.")
+        text.notes.append(GUESSED_NAMES)
     _note_ignored(text, document)
     return Hypergraph(len(number_of), *flatten(members.values()), list(number_of), list(members))
 

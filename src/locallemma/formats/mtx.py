@@ -14,6 +14,7 @@ from locallemma.formats.numbers import natural
 from locallemma.formats.options import Options
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text, quoted
+from locallemma.model import limits
 from locallemma.model.arrays import Indices, offsets
 from locallemma.model.hypergraph import Hypergraph
 
@@ -40,6 +41,7 @@ def read(text: Text, options: Options) -> Hypergraph:
         below = int(symmetry == b"skew-symmetric")  # whose diagonal is not stored
         stored = n * m if symmetry == b"general" else n * (n + 1) // 2 - below * n
         count = stored if is_dense else natural(words[2])
+        limits.require(count, limits.OCCURRENCES, "entries")
     rows = Rows(text, decimals=True)
     for line, content in rows.others():
         if content[0] not in b"%#":

@@ -13,6 +13,8 @@ _DECIMAL = re.compile(rb"([+-]?)(?=\.?\d)(\d*+)\.?(\d*+)(?:[eE]([+-]?\d+))?")
 
 
 def integer(word: bytes) -> int:
+    if len(word) < 20 and word.removeprefix(b"-").isdigit():  # nearly always, and much quicker
+        return int(word)
     _require_short(word)
     if not INTEGER.fullmatch(word):
         raise InputError(f"{quoted(word)} is not a whole number")

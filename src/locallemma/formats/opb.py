@@ -9,7 +9,7 @@ from locallemma.errors import InputError
 from locallemma.formats import opb_terms
 from locallemma.formats.numbers import natural
 from locallemma.formats.options import Options
-from locallemma.formats.tasks import TaskLines
+from locallemma.formats.tasks import TaskLines, is_prose
 from locallemma.formats.text import Text, quoted
 from locallemma.model import limits
 from locallemma.model.arrays import flatten
@@ -23,7 +23,7 @@ _NUMBERED = re.compile(rb"[xX][1-9]\d{0,17}")
 
 
 def matches(text: Text) -> bool:
-    opening = text.opening[1]
+    opening = text.opening[1][:10_000]
     return text.data[:4096].lstrip().startswith(b"*") or bool(
         re.search(rb"^(min|max|soft)\s*:|[<>=]=?\s*+[+-]?\d+\s*;|^[+-]?\d+[\s*]+~?x\d", opening)
     )
@@ -54,13 +54,9 @@ def read(text: Text, options: Options) -> Draft:
     draft = Draft("literals")
     index_of = _add_variables(draft, text, first_lines, declared.get(b"variable"))
     _add_constraints(draft, text, constraints, index_of)
+    if draft.names and (used := task_lines.first_used(options.task)):
+        raise text.error(used, "weights and projections need variables that are named x1 to xN")
     task_lines.apply(draft, options.task)
-    if draft.names and (
-        (task_lines.shows and "p" in str(draft.task))
-        or (task_lines.weights and "w" in str(draft.task))
-    ):
-        line = min(task_lines.shows + task_lines.weights)[0]
-        raise text.error(line, "weights and projections need variables that are named x1 to xN")
     return draft
 
 
@@ -78,7 +74,7 @@ def _comments(text: Text, task_lines: TaskLines) -> dict[bytes, int]:
                 task_lines.weights.append((line, words))
             case [b"p", b"show", *words]:
                 task_lines.shows.append((line, words))
-            case [b"ind", *words] if words and not words[0].isalpha():
+            case [b"ind", *words] if not is_prose(words):
                 task_lines.shows.append((line, words))
             case [b"xor", *words] if words and re.fullmatch(rb"[-+~]?x?\d+", words[0]):
                 raise text.error(line, "XOR constraints in OPB comments are not supported")

@@ -8,6 +8,7 @@ from locallemma.formats.numbers import integer
 from locallemma.formats.text import quoted
 
 _TERM = re.compile(rb"\s*+([+-]?+)\s*+(?:(\d++)\s*+\*?+\s*+)?+(~?+)([A-Za-z_][\w\[\](){}.,^]*+)")
+_STAR = re.compile(rb"\s*\*")
 _RELATION = re.compile(rb"[<>=!]+")
 
 
@@ -52,16 +53,14 @@ def terms(text: bytes, *, products: bool = False) -> tuple[dict[bytes, int], int
     constant = position = 0
     while position < len(text):
         found = _TERM.match(text, position)
-        is_product = (
-            not (found[1] or found[2]) if found else text[position:].lstrip().startswith(b"*")
-        )
+        is_product = not (found[1] or found[2]) if found else _STAR.match(text, position)
         if position and is_product and not products:
             raise InputError("products of variables (non-linear OPB) are not supported")
         if not found:
             rest = quoted(text[position:])
             raise InputError(f"a term such as '+2 x1', with an integer, is expected at {rest}")
         sign, digits, negated, name = found.groups()
-        coefficient = integer(sign + (digits or b"1"))
+        coefficient = integer(digits or b"1") * (-1 if sign == b"-" else 1)
         if negated:
             constant += coefficient
             coefficient = -coefficient

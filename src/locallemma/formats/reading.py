@@ -62,13 +62,12 @@ def read_draft(
         task=None if task is None else task_named(task),
     )
     try:
-        return read_text(Text.load(source), format, options)
+        return _read(Text.load(source), format, options)
     except MemoryError:
         raise InputError("there is not enough memory to read the file") from None
 
 
-def read_text(text: Text, format: str | None, options: Options) -> Draft:
-    """The problem in a text that is already loaded."""
+def _read(text: Text, format: str | None, options: Options) -> Draft:
     format = format or _detect(text)
     chosen = FORMATS[format]
     # A file can be taken for the wrong format, and then its fault says more than the options do.

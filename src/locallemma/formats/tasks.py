@@ -22,6 +22,11 @@ def task_named(name: object) -> str:
     return task
 
 
+def is_prose(words: list[bytes]) -> bool:
+    """Whether the words after `ind` go on as a sentence, and not as a list of variables."""
+    return bool(words) and words[0].isalpha() and words[-1] != b"0"
+
+
 @dataclass
 class TaskLines:
     """Lines are kept unread until the task is known, since it may have no use for them."""
@@ -29,6 +34,12 @@ class TaskLines:
     text: Text
     shows: list[Statement] = field(default_factory=list)
     weights: list[Statement] = field(default_factory=list)
+
+    def first_used(self, task: str | None) -> int | None:
+        """The first of the lines that the task has a use for."""
+        shows = self.shows if task is None or "p" in task else []
+        weights = self.weights if task is None or "w" in task else []
+        return min((line for line, _ in shows + weights), default=None)
 
     def apply(self, draft: Draft, task: str | None) -> None:
         """Set the draft's task, projection and weights. With no `task`, lines apply as found."""
@@ -45,7 +56,9 @@ class TaskLines:
             if not shown and draft.n:
                 self.text.notes.append("The projection is empty, so the count is 1 or 0.")
         elif "p" in task:
-            self.text.notes.append(f"The task is {task}, but with no projection line all count.")
+            self.text.notes.append(
+                f"The task is {task}, but no line projects: all variables count."
+            )
         if "w" in task:
             self._set_weights(draft, shown)
 

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Self
 
@@ -21,6 +21,7 @@ _WIDE_ENCODINGS = (
     (rb"\xff\xfe|[^\0]\0[^\0]\0", "utf-16-le"),
     (rb"\xfe\xff|\0[^\0]\0[^\0]", "utf-16-be"),
 )
+GUESSED_NAMES = "The file is not UTF-8, so its names are read as Windows-1252."
 _NOT_A_COMMENT = re.compile(rb"^[^\S\n]*+([^\scC%#*].*)", re.MULTILINE)
 
 
@@ -36,8 +37,6 @@ class Text:
         data = self._narrowed(content).removeprefix(codecs.BOM_UTF8)
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if b"\xc2" in data:
-            data = data.replace("\N{NO-BREAK SPACE}".encode(), b" ")
         self.data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
         if (position := self.data.find(b"\0")) >= 0:
             raise self.error(self.line_at(position), "a NUL byte: the file is binary or damaged")
@@ -53,9 +52,9 @@ class Text:
 
     @cached_property
     def opening(self) -> tuple[int | None, bytes]:
-        """The number and start of the first line that is a comment in no format, in lower case."""
+        """The first line that is a comment in no format: its number, and its text in lower case."""
         found = _NOT_A_COMMENT.search(self.data)
-        return (self.line_at(found.start()), found[1][:10_000].lower()) if found else (None, b"")
+        return (self.line_at(found.start()), found[1].lower()) if found else (None, b"")
 
     def line_at(self, position: int) -> int:
         return self.data.count(b"\n", 0, position) + 1
@@ -85,10 +84,11 @@ class Text:
 
 def decoded(data: bytes) -> tuple[str, bool]:
     """The characters, and whether they are a guess because the bytes are not UTF-8."""
-    try:
+    with suppress(UnicodeError):
         return data.decode(), False
-    except UnicodeError:
-        return data.decode("cp1252", "backslashreplace"), True
+    with suppress(UnicodeError):
+        return data.decode("cp1252"), True
+    return data.decode("latin-1"), True  # which, unlike the other, has a letter for every byte
 
 
 def quoted(piece: bytes | str) -> str:

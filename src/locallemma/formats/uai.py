@@ -49,8 +49,7 @@ class _Words:
         return self.all[self.taken - count : self.taken]
 
     def natural(self, what: str) -> int:
-        [word] = self.take(1, what)
-        return int(word) if len(word) < 10 and word.isdigit() else numbers.natural(word)
+        return numbers.natural(self.take(1, what)[0])
 
     def below(self, bound: int, what: str) -> int:
         if (number := self.natural(what)) >= bound:

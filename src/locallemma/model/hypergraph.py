@@ -103,5 +103,6 @@ def _note_impossible(draft: Draft, graph: Hypergraph, impossible: Flags, why: st
 
 
 def _shown(name: Hashable) -> str:
-    text = repr(name.item() if isinstance(name, np.generic) else name)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    if isinstance(name, str) and len(name) > 60:
+        name = f"{name[:57]}..."
+    return repr(name.item() if isinstance(name, np.generic) else name)[:200]
