@@ -1,0 +1,115 @@
+"""Quick looks at the graph that joins each constraint to its variables."""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+from libcpp.vector cimport vector
+
+import numpy as np
+
+cdef enum:
+    REGIONS = 128
+
+
+cdef int contraction_degeneracy(vector[uint8_t] joined, int count) noexcept nogil:
+    """The largest least degree met while the node of least degree is merged into a neighbour."""
+    cdef int degree[REGIONS]
+    cdef int one, other, third, best = 0, left = count
+    for one in range(count):
+        joined[one * REGIONS + one] = 0
+        degree[one] = 0
+        for other in range(count):
+            degree[one] += joined[one * REGIONS + other]
+    while left > best + 1:
+        one, other = 0, -1
+        for third in range(count):
+            if degree[third] < degree[one]:
+                one = third
+        best = max(best, degree[one])
+        for third in range(count):
+            if joined[one * REGIONS + third] and (other < 0 or degree[third] < degree[other]):
+                other = third
+        for third in range(count):
+            if joined[one * REGIONS + third]:
+                joined[third * REGIONS + one] = 0
+                degree[third] -= 1
+                if third != other and not joined[other * REGIONS + third]:
+                    joined[other * REGIONS + third] = joined[third * REGIONS + other] = 1
+                    degree[other] += 1
+                    degree[third] += 1
+        degree[one] = REGIONS
+        left -= 1
+    return best
+
+
+def is_wider(
+    const int64_t[::1] starts,
+    const int32_t[::1] variables,
+    const int64_t[::1] occurrence_starts,
+    const int32_t[::1] occurrences,
+    const uint8_t[::1] is_fixed,
+    int width,
+    const int32_t[::1] stop,
+):
+    cdef int64_t n = is_fixed.shape[0], head = 0, scanned = 0, next_look = 4096
+    cdef int64_t node, other, entry, first, last
+    cdef uint8_t[::1] region = np.zeros(n + starts.shape[0], np.uint8)  # from 1
+    cdef vector[uint8_t] joined = vector[uint8_t](REGIONS * REGIONS)
+    cdef vector[int32_t] queue
+    cdef int one, count = 0, seeds = min(n, <int64_t>REGIONS)
+    cdef bint is_found = False
+    with nogil:
+        for one in range(seeds):
+            node = one * n // seeds
+            if not is_fixed[node]:
+                count += 1
+                region[node] = count
+                queue.push_back(node)
+        while head < <int64_t>queue.size() and not is_found:
+            node = queue[head]
+            head += 1
+            one = region[node] - 1
+            if node < n:
+                first, last = occurrence_starts[node], occurrence_starts[node + 1]
+            else:
+                first, last = starts[node - n], starts[node - n + 1]
+            for entry in range(first, last):
+                other = n + occurrences[entry] if node < n else variables[entry]
+                if region[other]:
+                    joined[one * REGIONS + region[other] - 1] = 1
+                    joined[(region[other] - 1) * REGIONS + one] = 1
+                elif node < n or not is_fixed[other]:
+                    region[other] = one + 1
+                    queue.push_back(other)
+            scanned += last - first
+            if scanned >= next_look or head == <int64_t>queue.size():
+                is_found = stop[0] or contraction_degeneracy(joined, count) > width
+                next_look = scanned + min(scanned, 1 << 20)
+    return is_found
+
+
+def ball(
+    const int64_t[::1] starts,
+    const int32_t[::1] variables,
+    const int64_t[::1] occurrence_starts,
+    const int32_t[::1] occurrences,
+    int32_t centre,
+    int64_t entries,
+):
+    inside = np.zeros(starts.shape[0] - 1, np.uint8)
+    cdef uint8_t[::1] is_inside = inside
+    cdef uint8_t[::1] is_seen = np.zeros(occurrence_starts.shape[0], np.uint8)
+    cdef vector[int32_t] queue = [centre]
+    cdef int64_t index, entry, row, head = 0
+    with nogil:
+        while head < <int64_t>queue.size():
+            for index in range(occurrence_starts[queue[head]], occurrence_starts[queue[head] + 1]):
+                row = occurrences[index]
+                if is_inside[row] or starts[row + 1] - starts[row] > entries:
+                    continue
+                is_inside[row] = 1
+                entries -= starts[row + 1] - starts[row]
+                for entry in range(starts[row], starts[row + 1]):
+                    if not is_seen[variables[entry]]:
+                        is_seen[variables[entry]] = 1
+                        queue.push_back(variables[entry])
+            head += 1
+    return np.flatnonzero(inside)

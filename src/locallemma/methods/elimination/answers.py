@@ -1,0 +1,102 @@
+"""Running a plan: the count, the marginals and samples, all in exact integers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+import numpy as np
+
+from locallemma.errors import NoAnswerError, UnsatisfiableError
+from locallemma.methods.elimination._draw import Drawer
+from locallemma.methods.elimination._passes import Passes
+from locallemma.methods.elimination._tables import Interrupted, Tables
+from locallemma.methods.elimination.planning import Plan
+from locallemma.methods.elimination.products import scaled_product
+from locallemma.methods.stop import Stop
+from locallemma.model.arrays import Values, offsets, value_type
+
+DEFAULT_MEMORY_LIMIT = 3 << 30
+_WORK_PER_SECOND = 4e8
+_BACKWARD_ALLOWANCE = 4  # the backward pass makes three products for each one of the forward pass
+
+
+def count(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> int | Fraction:
+    """The exact count. `memory_limit` is in bytes."""
+    with _giving_up(stop):
+        passes = Passes(_tables(plan, stop, memory_limit), _work_limit(plan))
+        if not passes.forward(keep=False):
+            return 0
+        return scaled_product(Counter(passes.totals()), plan.network.units, stop)
+
+
+def marginals(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> list[list[Fraction]]:
+    """Each value's share of the count. A variable outside the projection gets an empty list."""
+    shares: list[list[Fraction]] = [[] for _ in range(plan.n)]
+    with _giving_up(stop):
+        tables = _tables(plan, stop, memory_limit)
+        passes = Passes(tables, _work_limit(plan, _BACKWARD_ALLOWANCE))
+        if not passes.forward(keep=True):
+            raise UnsatisfiableError("the problem has no solution")
+        if 0 in passes.totals():
+            raise NoAnswerError("the weights cancel to a count of zero, so there are no marginals")
+        for step in np.flatnonzero(plan.network.is_counted[plan.order])[::-1].tolist():
+            weights = passes.backward(step)
+            variable, total = plan.order[step], sum(weights)
+            for weight in weights if variable < plan.n else ():
+                stop.check()
+                shares[variable].append(Fraction(weight, total))
+    return shares
+
+
+class Sampler:
+    """Draws solutions exactly in proportion to their weight. Threads may share one."""
+
+    def __init__(self, plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> None:
+        if any(min(weights) < 0 for weights in plan.network.domains):
+            raise NoAnswerError("negative weights give no distribution to sample from")
+        self._step_of = plan.step_of[: plan.n]
+        self._type = value_type(int(plan.network.sizes[: plan.n].max(initial=1)))
+        with _giving_up(stop):
+            self._tables = _tables(plan, stop, memory_limit)
+            if not Passes(self._tables, _work_limit(plan)).forward(keep=True):
+                raise UnsatisfiableError("the problem has no solution")
+
+    def draw(self, seed: int, first: int, count: int, stop: Stop) -> Values:
+        """Samples `first` to `first + count - 1` of the stream that `seed` names.
+
+        Columns outside the projection hold zero.
+        """
+        samples: Values = np.empty((count, len(self._step_of)), self._type)
+        Drawer(self._tables).fill(samples, self._step_of, seed, first, stop.flag)
+        stop.check()
+        return samples
+
+
+def _tables(plan: Plan, stop: Stop, memory_limit: int | None) -> Tables:
+    room = DEFAULT_MEMORY_LIMIT if memory_limit is None else min(memory_limit, 1 << 62)
+    rule_of = plan.network.rule_of
+    rows = [np.zeros(0, np.int32)] * (len(plan.network.relations) + 1)
+    for rule in set(rule_of[rule_of >= 0].tolist()):
+        stop.check()
+        rows[rule] = plan.network.relations[rule].rows().ravel()
+        room -= rows[rule].nbytes
+        if room < 0:
+            raise MemoryError
+    return Tables(plan, offsets(list(map(len, rows))), np.concatenate(rows), room, stop.flag)
+
+
+def _work_limit(plan: Plan, allowance: int = 1) -> int:
+    return int(min(plan.give_up_after * _WORK_PER_SECOND * allowance, 2.0**62))
+
+
+@contextmanager
+def _giving_up(stop: Stop) -> Iterator[None]:
+    stop.check()
+    try:
+        yield
+    except MemoryError:
+        raise NoAnswerError("elimination needs more memory than it may take") from None
+    except Interrupted:
+        stop.check()
+        raise NoAnswerError("elimination gave up: there are too many partial solutions") from None

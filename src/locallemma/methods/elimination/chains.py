@@ -1,0 +1,129 @@
+"""Long constraints as chains of three-variable factors, through their diagrams' states."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from locallemma.methods.elimination.network import Network
+from locallemma.methods.elimination.relations import Link, Whole
+from locallemma.methods.stop import Stop
+from locallemma.model.arrays import Flags, Ints, gather, offsets
+from locallemma.model.diagram import HOLDS, VIOLATED
+from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL
+
+#: A link of not-all-equal has the square of the domain's size as rows.
+_MOST_COLORS = 1024
+
+
+def longer_than(network: Network, bits: float) -> Flags:
+    """The factors that have over 2^`bits` assignments, and that a chain would shorten."""
+    # Variables with one value add no assignments, but each is a level of every trie.
+    is_long = network.over_scopes(np.add, np.maximum(network.value_bits, 0.5)) > bits
+    has_few_colors = network.over_scopes(np.maximum, network.sizes) <= _MOST_COLORS
+    can_chain = (np.diff(network.starts) > 3) & (
+        has_few_colors | (network.rule_of != NOT_ALL_EQUAL)
+    )
+    return np.asarray(is_long & can_chain)
+
+
+def chained(network: Network, is_long: Flags, stop: Stop) -> Network:
+    """The network with the same count in which the chosen factors are chains."""
+    if not is_long.any():
+        return network
+    n = len(network.domain_of)
+    is_counted, places = network.is_counted.tolist(), network.places.tolist()
+    domains: dict[int, int] = {}  # by the number of states; 0 is the verdict, which must be HOLDS
+    links: dict[int, tuple[int, Link]] = {}  # by the identity of the layer
+    domain_of: list[int] = []
+    variables: list[int] = []
+    rule_of: list[int] = []
+
+    def add_state(size: int, counted: int, place: float) -> int:
+        domain_of.append(domains.setdefault(size, len(network.domains) + len(domains)))
+        is_counted.append(counted)
+        places.append(place)
+        return n + len(domain_of) - 1
+
+    for factor in np.flatnonzero(is_long).tolist():
+        scope, layers = _layers(network, factor)
+        state = add_state(1, 1, places[scope[0]] - 0.5)
+        sizes = [*map(len, layers[1:]), 0]
+        for variable, layer, size in zip(scope, layers, sizes, strict=True):
+            stop.check()
+            # Summing over a state is right only while counted variables alone decide it.
+            after = add_state(size, is_counted[state] & is_counted[variable], variable + 0.5)
+            if id(layer) not in links:
+                links[id(layer)] = len(network.relations) + len(links), Link(layer)
+            variables += state, variable, after
+            rule_of.append(links[id(layer)][0])
+            state = after
+
+    starts, sources = gather(network.starts, np.flatnonzero(~is_long))
+    return replace(
+        network,
+        domains=(*network.domains, *((1,) * size or (0, 1) for size in domains)),
+        domain_of=_joined(network.domain_of, domain_of),
+        is_counted=np.array(is_counted, np.uint8),
+        places=np.array(places),
+        starts=offsets(_joined(np.diff(starts), [3] * len(rule_of))),
+        variables=_joined(network.variables[sources], variables),
+        values=_joined(network.values[sources], [0] * len(variables)),
+        rule_of=_joined(network.rule_of[~is_long], rule_of),
+        relations=(*network.relations, *(link for _, link in links.values())),
+    )
+
+
+def _joined(old: np.ndarray, new: list[int]) -> Ints:
+    return np.concatenate([old, new], dtype=np.int32)
+
+
+def _layers(network: Network, factor: int) -> tuple[list[int], Sequence[Ints]]:
+    entries = np.arange(network.starts[factor], network.starts[factor + 1])
+    rule = int(network.rule_of[factor])
+    if rule >= 0:
+        relation = network.relations[rule]
+        assert isinstance(relation, Whole)
+        return network.variables[entries].tolist(), relation.diagram.layers
+    # These kinds can be read in any order. Counted variables go first, to keep states counted.
+    entries = entries[np.argsort(1 - network.is_counted[network.variables[entries]], kind="stable")]
+    scope = network.variables[entries]
+    sizes = network.sizes[scope].tolist()
+    if rule == CLAUSE:
+        layers = list(map(_clause_layer, sizes, network.values[entries].tolist()))
+        layers[0] = _first_clause_layer(sizes[0], int(network.values[entries[0]]))
+    else:
+        layers = [_color_layer(sizes[0], size) for size in sizes[1:]]
+        layers[-1] = _last_color_layer(sizes[0], sizes[-1])
+        layers.insert(0, _first_color_layer(sizes[0]))
+    return scope.tolist(), layers
+
+
+@lru_cache(maxsize=64)
+def _clause_layer(size: int, falsifying: int) -> Ints:
+    layer = np.full((2, size), HOLDS, np.int32)
+    layer[VIOLATED, falsifying] = VIOLATED
+    return layer
+
+
+@lru_cache(maxsize=64)
+def _first_clause_layer(size: int, falsifying: int) -> Ints:
+    return _clause_layer(size, falsifying)[:1]
+
+
+@lru_cache(maxsize=8)
+def _first_color_layer(colors: int) -> Ints:
+    return np.arange(colors, dtype=np.int32)[None]
+
+
+@lru_cache(maxsize=8)
+def _color_layer(colors: int, size: int) -> Ints:
+    """A state is the one colour seen so far, or `colors` once two have been seen."""
+    states, values = np.indices((colors + 1, size), np.int32)
+    return np.where(states == values, states, np.int32(colors))
+
+
+@lru_cache(maxsize=8)
+def _last_color_layer(colors: int, size: int) -> Ints:
+    return np.asarray(_color_layer(colors, size) == colors, np.int32)

@@ -1,0 +1,37 @@
+"""One solution, or all of a few, from PySAT's CaDiCaL."""
+
+import numpy as np
+
+from locallemma.methods.outside import child, jobs
+from locallemma.methods.outside.encoding import encode
+from locallemma.methods.stop import Stop
+from locallemma.model.arrays import Indices, Values
+from locallemma.model.system import System
+
+
+def solve(system: System, stop: Stop, *, memory_limit: int | None = None) -> Values | None:
+    """A solution, or None if there is none."""
+    nothing = np.zeros(0, np.int64)
+    rows = enumerate_solutions(system, stop, limit=1, projection=nothing, memory_limit=memory_limit)
+    assert rows is not None
+    return rows[0] if len(rows) else None
+
+
+def enumerate_solutions(
+    system: System,
+    stop: Stop,
+    *,
+    limit: int,
+    projection: Indices | None = None,
+    memory_limit: int | None = None,
+) -> Values | None:
+    """A whole solution for each projected one, in their order, or None if over `limit` exist."""
+    encoding = encode(system, stop)
+    arguments = encoding.cnf, encoding.n, encoding.support(projection), limit
+    models = child.run("the SAT solver", jobs.models, arguments, stop, memory_limit)
+    if models is None:
+        return None
+    rows = encoding.decode(models, stop)
+    shown = rows if projection is None else rows[:, projection]
+    keys = [row.astype(">u2").tobytes() for row in shown]
+    return rows[sorted(range(len(keys)), key=keys.__getitem__)]

@@ -1,0 +1,52 @@
+"""Almost uniform samples from UniGen."""
+
+from importlib.util import find_spec
+
+import numpy as np
+
+from locallemma.errors import NoAnswerError, UnsatisfiableError
+from locallemma.methods.outside import child, jobs, sat
+from locallemma.methods.outside.encoding import encode
+from locallemma.methods.stop import Stop
+from locallemma.model.arrays import Indices, Values
+from locallemma.model.system import System
+
+_KAPPA = 0.638
+#: Each solution's probability is within this factor of uniform: UniGen2's 1 + epsilon.
+TOLERANCE = (1 + _KAPPA) * (7.44 + 0.392 / (1 - _KAPPA) ** 2)
+#: Up to this many solutions are listed and drawn from exactly. UniGen mishandles few or none.
+_FEW = 1000
+
+
+def is_installed() -> bool:
+    return find_spec("pyunigen") is not None
+
+
+def sample(
+    system: System,
+    seed: int,
+    count: int,
+    stop: Stop,
+    *,
+    projection: Indices | None = None,
+    memory_limit: int | None = None,
+) -> Values:
+    """`count` whole solutions, whose projections are uniform to within `TOLERANCE`."""
+    counted = system.domain_of if projection is None else system.domain_of[projection]
+    if any(not set(system.domains[index]) <= {0, 1} for index in np.unique(counted).tolist()):
+        raise NoAnswerError("UniGen samples uniformly, so it cannot follow weights")
+    if not is_installed():
+        raise NoAnswerError("UniGen is not installed; `pip install locallemma[unigen]` adds it")
+    random = np.random.default_rng(seed)
+    few = sat.enumerate_solutions(
+        system, stop, limit=_FEW, projection=projection, memory_limit=memory_limit
+    )
+    if few is not None:
+        if not len(few):
+            raise UnsatisfiableError("the problem has no solution")
+        return few[random.integers(len(few), size=count)]
+    encoding = encode(system, stop)
+    support, short_seed = encoding.support(projection), int(random.integers(1, 2**31))
+    arguments = encoding.cnf, encoding.n, support, short_seed, count, _KAPPA
+    models = child.run("UniGen", jobs.unigen_models, arguments, stop, memory_limit) if count else []
+    return encoding.decode(models, stop)
