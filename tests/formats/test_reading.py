@@ -61,6 +61,7 @@ def test_archives_are_read_whole_or_not_at_all(pack, monkeypatch):
     assert_refused(first + second[:-5], None, "cut short")
     assert_refused(first + b"?" + second[1:], None, "cannot be unpacked")
     assert_refused(pack(first), None, "unpack it first")
+    assert_refused(pack(bytes(1000))[:-5], None, "binary")
 
 
 @pytest.mark.parametrize("limit", ["FILE_SIZE", "FILE_LINES", "FILE_NUMBERS"])

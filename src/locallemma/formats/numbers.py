@@ -30,6 +30,9 @@ def natural(word: bytes) -> int:
 
 def weight(word: bytes) -> Weight:
     """A number such as `3`, `0.4`, `1.23e+4` or `3/10`."""
+    whole, _, fraction = word.partition(b".")
+    if len(word) < 40 and whole.isdigit() and fraction.isdigit() and fraction.strip(b"0"):
+        return Fraction(int(whole + fraction), 10 ** len(fraction))  # the usual form, read quickly
     _require_short(word)
     top, slash, bottom = word.partition(b"/")
     number = _decimal(top, word)

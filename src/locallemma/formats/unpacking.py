@@ -36,8 +36,12 @@ def unpacked(path: str | None, name: str) -> bytes:
     except ValueError as error:
         raise FormatError(name, None, str(error)) from None
     if packing := _packing(data, _OTHER_PACKINGS | _PACKINGS):
-        raise FormatError(name, None, f"it holds a {packing} archive; unpack it first")
+        raise FormatError(name, None, _archive_cause(packing))
     return data
+
+
+def _archive_cause(packing: str) -> str:
+    return f"it holds a {packing} archive; unpack it first"
 
 
 def _packing(data: bytes, signatures: dict[str, bytes]) -> str | None:
@@ -70,6 +74,9 @@ def _unpack(packed: bytes, packing: str) -> bytes:
     """A large content is measured before it is kept, so that one past the limit costs no memory."""
     content, size = io.BytesIO(), 0
     for chunk in _chunks(packed, packing):
+        if bytes(8) in chunk:  # no encoding of text has that, so the rest need not be unpacked
+            archive = _packing(chunk, _OTHER_PACKINGS | _PACKINGS)
+            raise InputError(_archive_cause(archive) if archive else "it holds binary data")
         size += len(chunk)
         limits.require(size, limits.FILE_SIZE, "unpacked bytes")
         if size <= _KEPT_UNMEASURED:
