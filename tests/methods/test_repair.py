@@ -51,7 +51,9 @@ def test_samples_pass_the_chi_squared_test_on_every_branch(batch):
             continue
         job = Repair.of(simplify(case.system))
         # Any budgets must give exact samples; small ones make heavy constraints and splits common.
-        rows, tally = draw_with_tally(replace(job, limits=job.limits / (1 + seed % 3)), 12_800, seed)
+        rows, tally = draw_with_tally(
+            replace(job, limits=job.limits / (1 + seed % 3)), 12_800, seed
+        )
         if rows is not None:
             values.append(p_value(rows, case.solutions))
             assert values[-1] > SIGNIFICANCE, seed

@@ -23,6 +23,7 @@ import numpy as np
 cdef enum:
     DEEPEST = 1500  # keeps the C stack below a megabyte
     NOBODY = -1
+    AHEAD = 4  # neighbours whose memory is asked for before their turn
 
 cdef struct Neighbourhood:
     Constraints found
@@ -72,7 +73,7 @@ cdef class Counter:
     ):
         sizes = self.workspace.view.system.sizes[items] if marginals else np.ones(len(items), int)
         intervals = np.tile([0.0, 1.0], (sizes.sum(), 1))
-        cuts, works = np.ones(len(items)), np.zeros(len(items), np.int64)
+        cuts, works = np.full(len(items), np.inf), np.ones(len(items), np.int64)
         cdef Interval* out = <Interval*>address(intervals)
         cdef double[::1] cut = cuts
         cdef int64_t[::1] work = works
@@ -92,7 +93,6 @@ cdef class Counter:
                         at += 1
             except MemoryError:
                 self.start_afresh()
-                work[at] = allowance
                 out += <int64_t>sizes[at]
                 at += 1
         return intervals, cuts, works
@@ -127,12 +127,11 @@ cdef class Counter:
 
     cdef inline bint settles(self, double effect) noexcept nogil:
         """Whether to leave a width with this effect as it is."""
-        if effect <= self.tolerance or (
-            self.f.work >= self.allowance or self.depth >= DEEPEST or is_raised(self.stop)
-        ):
-            self.widest_cut = max(self.widest_cut, effect)
-            return True
-        return False
+        if effect > self.tolerance:
+            if self.f.work < self.allowance and self.depth < DEEPEST and not is_raised(self.stop):
+                return False
+        self.widest_cut = max(self.widest_cut, effect)
+        return True
 
     cdef int bound(self, Constraint* h, double influence, Interval* out) except -1 nogil:
         """Enclose P_K[A_h]. `influence` only steers the effort: any value gives a true interval."""
@@ -207,6 +206,10 @@ cdef class Counter:
         near[0] = no_constraints(self.f)
         gather(self.f, variable, near)
         for at in range(near.count):
+            fetch_scope(near.items[at])
+        for at in range(near.count):
+            fetch_sites(self.f, near.items[at])
+        for at in range(near.count):
             change(self.f, near.items[at], OUT)
         return 0
 
@@ -242,6 +245,7 @@ cdef class Counter:
         around.ends = <int32_t*>take(f, 4 * h.size)
         around.found, around.obstacle = no_constraints(f), NOBODY
         f.stamp += 1
+        fetch_neighbours(f, h)
         for position in range(h.size):
             first = around.found.count
             if is_free(h, position):
@@ -249,8 +253,7 @@ cdef class Counter:
             around.ends[position] = around.found.count
             for at in range(first, around.found.count):
                 j = around.found.items[at]
-                prefetch(j.variables)
-                prefetch(j.values)
+                fetch_scope(j)
                 if j.stamp == f.stamp or not (
                     h.form == DIAGRAM or (h.is_lopsided and j.is_lopsided and j.state == ADMITTED)
                 ):
@@ -281,6 +284,8 @@ cdef class Counter:
         cdef bint with_mass = f.with_mass != 0
         for entry in range(around.found.count):
             room += around.found.items[entry].size
+            if entry < AHEAD:
+                fetch_sites(f, around.found.items[entry])
         cdef Saved* first_saved = <Saved*>take(f, <int64_t>room * sizeof(Saved))
         cdef Saved* saved = first_saved
         sweep.widest, sweep.variable = -1, NOBODY
@@ -290,6 +295,8 @@ cdef class Counter:
             accept[0] = accept[1] = Interval(1, 1)
             while at < around.ends[position]:
                 j = around.found.items[at]
+                if at + AHEAD < around.found.count:
+                    fetch_sites(f, around.found.items[at + AHEAD])
                 at += 1
                 for entry in range(j.size):
                     if j.variables[entry] == h.variables[position]:

@@ -161,14 +161,49 @@ cdef inline int gather(Formula* f, int32_t variable, Constraints* found) except 
     return 0
 
 
+cdef inline void fetch_neighbours(Formula* f, const Constraint* h) noexcept nogil:
+    """Ask for the memory that gathering `h`'s neighbours reads.
+
+    On large formulas the time goes in waiting for memory, and these waits can overlap.
+    """
+    cdef int32_t position, variable
+    cdef int64_t at
+    for position in range(h.size):
+        prefetch(f.flat.owners + f.flat.owner_starts[h.variables[position]])
+    for position in range(h.size):
+        variable = h.variables[position]
+        if is_free(h, position):
+            for at in range(f.flat.owner_starts[variable], f.flat.owner_starts[variable + 1]):
+                if f.flat.owners[at] >= f.prefix:
+                    break
+                prefetch(f.inputs + f.flat.owners[at])
+
+
+cdef inline void fetch_scope(const Constraint* h) noexcept nogil:
+    prefetch(h.variables)
+    prefetch(h.variables + h.size - 1)
+    prefetch(h.values)
+    prefetch(h.values + h.size - 1)
+
+
+cdef inline void fetch_sites(Formula* f, const Constraint* h) noexcept nogil:
+    cdef int32_t position
+    for position in range(h.size):
+        prefetch(f.sites + h.variables[position])
+
+
 cdef inline void move_prefix(Formula* f, int32_t prefix) noexcept nogil:
     """Make `K` the inputs before `prefix`. Sums are exact, so the way there leaves no trace."""
     cdef Constraint* h
     while f.prefix > prefix:
         f.prefix -= 1
+        if f.prefix >= 4:
+            fetch_sites(f, f.inputs + f.prefix - 4)
         set_state(f, f.inputs + f.prefix, OUT)
     while f.prefix < prefix:
         h = f.inputs + f.prefix
+        if f.prefix + 4 < f.flat.m:
+            fetch_sites(f, h + 4)
         if h.form != SAFE:
             set_state(f, h, ADMITTED if fits(f, h) else HEAVY)
         f.prefix += 1

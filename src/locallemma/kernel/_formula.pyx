@@ -73,7 +73,11 @@ cdef class Workspace:
         cdef Formula* f = &self.formula
         cdef Constraint* h
         cdef int32_t index, rule
+        cdef int64_t ahead = 0
         for index in range(f.flat.m):
+            while ahead < f.flat.starts[min(index + 4, f.flat.m)]:
+                prefetch(f.sites + f.flat.variables[ahead])
+                ahead += 1
             h, rule = f.inputs + index, f.flat.rule_of[index]
             h.variables = f.flat.variables + f.flat.starts[index]
             h.values = f.flat.values + f.flat.starts[index]

@@ -343,19 +343,20 @@ cdef int neighbours(Formula* f, const Constraint* h, int most, Constraints* near
     cdef int32_t position, at, kept = 0
     cdef Constraint* j
     near[0] = no_constraints(f)
+    fetch_neighbours(f, h)
     for position in range(h.size):
         if is_free(h, position):
             gather(f, h.variables[position], near)
     for at in range(near.count):
         j = near.items[at]
         if not j.stamp and j.state <= most:
-            prefetch(j.variables)
-            prefetch(j.values)
+            fetch_scope(j)
             j.stamp, near.items[kept] = 1, j
             kept += 1
     near.count = kept
     for at in range(kept):
         near.items[at].stamp = 0
+        fetch_sites(f, near.items[at])
     return 0
 
 

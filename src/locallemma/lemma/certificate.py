@@ -13,7 +13,7 @@ import numpy as np
 from locallemma.lemma._accounts import charge
 from locallemma.lemma.parameters import log_chances
 from locallemma.model.arrays import Flags, Floats, Ints
-from locallemma.model.system import CLAUSE, System
+from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 
 GENERAL = 2
 MOST_PRICE = 0.98  # a little below what the kernels admit
@@ -56,6 +56,22 @@ def certify(system: System, *, slack: float = 0.5) -> Certificate:
     return search.certificate(search.spare(slack), np.ones(system.m, bool))
 
 
+def most_lopsided(system: System) -> System:
+    """The same problem, with each not-all-equal on two-valued variables as its two clauses.
+
+    Each of them pays for half of what the whole did, so denser problems are certified.
+    """
+    splits = (system.rule_of == NOT_ALL_EQUAL) & _is_two_valued(system)
+    if not splits.any():
+        return system
+    origins = np.repeat(np.arange(system.m), 1 + splits)
+    result = system.with_constraints(origins)
+    result.rule_of[splits[origins]] = CLAUSE
+    is_second = np.diff(origins, prepend=-1) == 0
+    result.values[np.repeat(is_second, np.diff(result.starts))] = 1
+    return result
+
+
 def heavy_last(system: System, certificate: Certificate) -> tuple[System, Flags]:
     """The system, and its `lopsided`, in an order that spares the certified ones any W."""
     if not certificate.heavy.any():
@@ -64,13 +80,12 @@ def heavy_last(system: System, certificate: Certificate) -> tuple[System, Flags]
     return system.with_constraints(order), certificate.lopsided[order]
 
 
-def lopsided_clauses(system: System) -> Flags:
-    is_clause: Flags = system.rule_of == CLAUSE
+def _is_two_valued(system: System) -> Flags:
     is_wide = system.sizes != 2
-    if is_wide.any():
-        before = np.concatenate([[0], np.cumsum(is_wide[system.variables])])
-        is_clause &= np.diff(before[system.starts]) == 0
-    return is_clause
+    if not is_wide.any():
+        return np.ones(system.m, bool)
+    before = np.concatenate([[0], np.cumsum(is_wide[system.variables])])
+    return np.asarray(np.diff(before[system.starts]) == 0)
 
 
 class _Search:
@@ -78,7 +93,7 @@ class _Search:
         self.starts = system.starts
         self.log_chances = log_chances(system)
         self.chances = np.exp(self.log_chances)
-        self.lopsided = lopsided_clauses(system)
+        self.lopsided = (system.rule_of == CLAUSE) & _is_two_valued(system)
         lengths = np.diff(system.starts)
         self.accounts: Ints = system.values.copy()
         self.accounts[np.repeat(~self.lopsided, lengths)] = GENERAL

@@ -7,7 +7,7 @@ import numpy as np
 
 from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
-from locallemma.lemma.certificate import Certificate, certify, heavy_last
+from locallemma.lemma.certificate import certify, heavy_last, most_lopsided
 from locallemma.methods.batches import BLOCK, TRIAL_SEED, Batch, Drawn
 from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Flags, Floats
@@ -29,8 +29,9 @@ class Repair:
     violations: float  # about how many one sample meets
 
     @classmethod
-    def of(cls, system: System, certificate: Certificate | None = None) -> "Repair":
-        certificate = certificate or certify(system)
+    def of(cls, system: System) -> "Repair":
+        system = most_lopsided(system)
+        certificate = certify(system)
         ordered, lopsided = heavy_last(system, certificate)
         violations = float(np.minimum(certificate.prices, 1).sum())
         return cls(ordered, certificate.limits, lopsided, violations)

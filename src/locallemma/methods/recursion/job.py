@@ -9,7 +9,7 @@ import numpy as np
 from locallemma.kernel._counter import Counter
 from locallemma.kernel._twins import Twins
 from locallemma.kernel._view import View
-from locallemma.lemma.certificate import certify, heavy_last
+from locallemma.lemma.certificate import certify, heavy_last, most_lopsided
 from locallemma.lemma.parameters import log_chances
 from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Flags, Floats, Offsets
@@ -45,8 +45,13 @@ class Recursion:
 
     @classmethod
     def of(cls, system: System) -> "Recursion":
+        system = most_lopsided(system)
         chances = np.exp(log_chances(system))
-        typical = float(np.average(chances * np.diff(system.starts), weights=chances + 1e-300)) if system.m else 0
+        typical = (
+            float(np.average(chances * np.diff(system.starts), weights=chances + 1e-300))
+            if system.m
+            else 0
+        )
         certificate = certify(system, slack=min(0.5, max(PINNED_FORMS * typical, 0.01)))
         ordered, lopsided = heavy_last(system, certificate)
         return cls(ordered, certificate.limits, lopsided, certificate.heavy_price)

@@ -55,7 +55,7 @@ class Schedule:
                 for places, result in zip(chunks, results, strict=False):
                     if not stop.requested:
                         self.cuts[places], self._works[places] = result.cuts, result.works
-                        self._ran_out[places] = result.works >= allowance
+                        self._ran_out[places] = result.cuts > self._tolerances[places]
                     yield places, result.intervals
 
     def _next_round(self) -> list[Offsets]:
@@ -65,7 +65,9 @@ class Schedule:
             self._allowance = min(2 * self._allowance, MOST_ALLOWANCE)
             self._threshold = lower
         # Later factors have more constraints before them, so they are the widest.
-        chosen = np.flatnonzero((self.cuts > self._threshold) | self._ran_out & (self.cuts > 0))[::-1]
+        chosen = np.flatnonzero((self.cuts > self._threshold) | self._ran_out & (self.cuts > 0))[
+            ::-1
+        ]
         # A search that ran out of work is lopsided, and a lower tolerance would make it more so.
         self._tolerances[chosen[~self._ran_out[chosen]]] = self._threshold / DEPTH
         work = np.cumsum(8 * self._works[chosen])
