@@ -8,8 +8,9 @@ from libcpp.vector cimport vector
 import numpy as np
 
 # Seconds, as measured for the loops of `_tables.pyx`.
-cdef double PER_STEP = 6e-7, PER_FACTOR = 5e-8, PER_NODE = 4e-9, PER_LOOKUP = 2e-9
-cdef double PER_LIMB_PRODUCT = 1e-9, PER_BYTE = 1e-9
+cdef double PER_STEP = 6e-7, PER_FACTOR = 5e-8, PER_NODE = 8e-9, PER_LOOKUP = 3e-9
+cdef double PER_LIMB_PRODUCT = 1e-9, PER_BYTE = 1.5e-9
+cdef double CACHE = 1e6  # bytes; a smaller table needs no fresh pages
 
 
 def factors_in_bags(
@@ -95,7 +96,9 @@ def estimate(
             while child >= 0:
                 for entry in range(bag_starts[child], bag_starts[child + 1] - 1):
                     lookups[depth_of[bags[entry]]] += 1
-                products += (1 + ceil(digits[step] / 64)) * ceil(digits[child] / 64)
+                # Weights of 1 are not multiplied in.
+                if child != head[step] or weight_bits[step] > max(1., value_bits[step]):
+                    products += 4 + (1 + ceil(digits[step] / 64)) * ceil(digits[child] / 64)
                 digits[step] += digits[child]
                 spare += size[child]
                 child = following[child]
@@ -106,7 +109,7 @@ def estimate(
                 nodes = exp2(max(bits, 0.))
                 seconds += max(entries, nodes) * (PER_NODE + PER_LOOKUP * lookups[depth])
             size[step] = entries * (12 + 8 * ceil(digits[step] / 64))
-            seconds += PER_STEP + PER_BYTE * size[step]
+            seconds += PER_STEP + (PER_BYTE if size[step] > CACHE else PER_BYTE / 4) * size[step]
             seconds += PER_LIMB_PRODUCT * nodes * (products + digits[step] / 64)
             peak = max(peak, held + 2 * size[step])
             held += size[step] - spare

@@ -1,12 +1,15 @@
 """Quick looks at the graph that joins each constraint to its variables."""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from libcpp.pair cimport pair
+from libcpp.queue cimport queue
 from libcpp.vector cimport vector
 
 import numpy as np
 
 cdef enum:
     REGIONS = 128
+    MOST_EDGES = 1 << 22  # regions that have not met by then lie in a mesh, not an expander
 
 
 cdef int contraction_degeneracy(vector[uint8_t] joined, int count) noexcept nogil:
@@ -49,40 +52,48 @@ def is_wider(
     int width,
     const int32_t[::1] stop,
 ):
-    cdef int64_t n = is_fixed.shape[0], head = 0, scanned = 0, next_look = 4096
-    cdef int64_t node, other, entry, first, last
+    cdef int64_t n = is_fixed.shape[0], scanned = 0, next_look = 8192
+    cdef int64_t node, other, entry, last
     cdef uint8_t[::1] region = np.zeros(n + starts.shape[0], np.uint8)  # from 1
     cdef vector[uint8_t] joined = vector[uint8_t](REGIONS * REGIONS)
-    cdef vector[int32_t] queue
-    cdef int one, count = 0, seeds = min(n, <int64_t>REGIONS)
-    cdef bint is_found = False
+    # Each region's nodes to grow from, with the next edge of each. Regions take turns to claim
+    # one node, so that the first seeds do not take everything.
+    cdef vector[queue[pair[int64_t, int64_t]]] frontiers
+    cdef int one, growing = 1, seeds = min(n, <int64_t>REGIONS)
+    cdef bint is_found = False, has_claimed
     with nogil:
         for one in range(seeds):
             node = one * n // seeds
             if not is_fixed[node]:
-                count += 1
-                region[node] = count
-                queue.push_back(node)
-        while head < <int64_t>queue.size() and not is_found:
-            node = queue[head]
-            head += 1
-            one = region[node] - 1
-            if node < n:
-                first, last = occurrence_starts[node], occurrence_starts[node + 1]
-            else:
-                first, last = starts[node - n], starts[node - n + 1]
-            for entry in range(first, last):
-                other = n + occurrences[entry] if node < n else variables[entry]
-                if region[other]:
-                    joined[one * REGIONS + region[other] - 1] = 1
-                    joined[(region[other] - 1) * REGIONS + one] = 1
-                elif node < n or not is_fixed[other]:
-                    region[other] = one + 1
-                    queue.push_back(other)
-            scanned += last - first
-            if scanned >= next_look or head == <int64_t>queue.size():
-                is_found = stop[0] or contraction_degeneracy(joined, count) > width
+                frontiers.resize(frontiers.size() + 1)
+                frontiers.back().push(pair[int64_t, int64_t](node, occurrence_starts[node]))
+                region[node] = frontiers.size()
+        while growing and not is_found:
+            growing = 0
+            for one in range(<int>frontiers.size()):
+                has_claimed = False
+                while not has_claimed and not frontiers[one].empty():
+                    node, entry = frontiers[one].front().first, frontiers[one].front().second
+                    last = occurrence_starts[node + 1] if node < n else starts[node - n + 1]
+                    if entry == last:
+                        frontiers[one].pop()
+                        continue
+                    frontiers[one].front().second = entry + 1
+                    scanned += 1
+                    other = n + occurrences[entry] if node < n else variables[entry]
+                    if region[other]:
+                        joined[one * REGIONS + region[other] - 1] = 1
+                        joined[(region[other] - 1) * REGIONS + one] = 1
+                    elif node < n or not is_fixed[other]:
+                        region[other] = one + 1
+                        entry = starts[other - n] if node < n else occurrence_starts[other]
+                        frontiers[one].push(pair[int64_t, int64_t](other, entry))
+                        has_claimed = True
+                growing += has_claimed
+            if scanned >= next_look or not growing:
+                is_found = stop[0] or contraction_degeneracy(joined, frontiers.size()) > width
                 next_look = scanned + min(scanned, 1 << 20)
+                growing = growing if scanned < MOST_EDGES else 0
     return is_found
 
 
@@ -97,11 +108,12 @@ def ball(
     inside = np.zeros(starts.shape[0] - 1, np.uint8)
     cdef uint8_t[::1] is_inside = inside
     cdef uint8_t[::1] is_seen = np.zeros(occurrence_starts.shape[0], np.uint8)
-    cdef vector[int32_t] queue = [centre]
+    cdef vector[int32_t] reached = [centre]
     cdef int64_t index, entry, row, head = 0
     with nogil:
-        while head < <int64_t>queue.size():
-            for index in range(occurrence_starts[queue[head]], occurrence_starts[queue[head] + 1]):
+        while head < <int64_t>reached.size():
+            centre = reached[head]
+            for index in range(occurrence_starts[centre], occurrence_starts[centre + 1]):
                 row = occurrences[index]
                 if is_inside[row] or starts[row + 1] - starts[row] > entries:
                     continue
@@ -110,6 +122,6 @@ def ball(
                 for entry in range(starts[row], starts[row + 1]):
                     if not is_seen[variables[entry]]:
                         is_seen[variables[entry]] = 1
-                        queue.push_back(variables[entry])
+                        reached.push_back(variables[entry])
             head += 1
     return np.flatnonzero(inside)

@@ -17,8 +17,8 @@ from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Values, offsets, value_type
 
 DEFAULT_MEMORY_LIMIT = 3 << 30
-_WORK_PER_SECOND = 4e8
-_BACKWARD_ALLOWANCE = 4  # the backward pass makes three products for each one of the forward pass
+_WORK_PER_SECOND = 2.5e8
+_BACKWARD_ALLOWANCE = 8  # the backward pass makes more products, of longer numbers
 
 
 def count(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> int | Fraction:

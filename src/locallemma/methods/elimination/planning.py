@@ -17,15 +17,15 @@ from locallemma.model.draft import Draft
 from locallemma.model.system import System
 
 # Seconds, as measured.
-_PER_RUN, _PER_VARIABLE, _PER_ENTRY, _PER_CELL, _PER_RELATION = 1e-4, 6e-7, 8e-9, 4e-8, 4e-5
-_PER_ORDER, _PER_ORDER_WORK, _PER_LINK = 2e-4, 1e-8, 3e-6
+_PER_RUN, _PER_VARIABLE, _PER_ENTRY, _PER_CELL, _PER_RELATION = 2e-4, 6e-7, 8e-9, 4e-8, 4e-5
+_PER_ORDER, _PER_ORDER_WORK, _PER_LINK = 2e-4, 1.5e-8, 1e-5
 
 _CHAINED_PAST_BITS = (20, 10, 4)
 _MOST_ROWS = 1 << 21  # of one relation; it is listed and sorted in one go
 _LONGEST_SCOPE = 40  # past this, a factor that could not be chained is not even tried
 _WIDEST_BITS = 44  # a full table past this is out of reach, whatever the time allowed
-_HOPEFUL_BITS = 80
-_SEARCH_SHARE = 0.1  # of the best cost so far, that may go on looking for a better order
+_HOPEFUL_BITS = 64
+_SEARCH_SHARE = 0.05  # of the best cost so far, that may go on looking for a better order
 _MOST_RETRIES = 100
 _BALL_ENTRIES = 20_000
 
@@ -109,7 +109,8 @@ class _Search:
             return False
         graph = system.starts, system.variables, *system.occurrences
         is_fixed = np.array([len(d) - d.count(0) < 2 for d in system.domains], np.uint8)
-        found = is_wider(*graph, is_fixed[system.domain_of], int(self.bits) + 1, self.stop.flag)
+        width = int(min(self.bits, _WIDEST_BITS)) + 1
+        found = is_wider(*graph, is_fixed[system.domain_of], width, self.stop.flag)
         self.stop.check()
         if found or len(system.variables) < 4 * _BALL_ENTRIES:
             return found
@@ -135,7 +136,13 @@ class _Search:
         return self.best
 
     def _is_good_enough(self) -> bool:
-        return self.best is not None and self.best.cost < min(2 * self.spent, self.max_cost)
+        return self.best is not None and self.best.cost < min(4 * self.spent, self.max_cost)
+
+    def _allowance(self) -> float:
+        """The seconds that one attempt may take."""
+        if self.best is None or self.best.cost > self.max_cost:
+            return 2 * self.max_cost
+        return 2 * _SEARCH_SHARE * self.best.cost
 
     def _networks(self, network: Network) -> Iterator[Network]:
         """The network with more and more of its factors chained: either form can be narrower."""
@@ -143,7 +150,7 @@ class _Search:
         for bits in _CHAINED_PAST_BITS:
             is_long = longer_than(network, bits)
             links = int(np.diff(network.starts)[is_long].sum())
-            if links > tried and links * _PER_LINK <= self.max_cost:
+            if links > tried and links * _PER_LINK <= self._allowance():
                 tried = links
                 self.spent += links * _PER_LINK
                 yield chained(network, is_long, self.stop)
@@ -165,7 +172,7 @@ class _Search:
             bias,
             is_sweep,
             int(4 * (self.bits + 2)),  # a near miss is worth finishing, as a retry may mend it
-            int(min(4 * self.max_cost / _PER_ORDER_WORK, 2.0**62)),
+            int(min(self._allowance() / _PER_ORDER_WORK, 2.0**62)),
             self.stop.flag,
         )
         self.stop.check()
