@@ -29,3 +29,11 @@ class UnsatisfiableError(LocalLemmaError):
 
 class NoAnswerError(LocalLemmaError):
     """A method does not apply, gave up, was stopped or crashed. The message says which."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a call. `result` is what the call would have returned at a time limit."""
+
+    def __init__(self, result: object) -> None:
+        super().__init__()
+        self.result = result

@@ -20,6 +20,10 @@ from tests.problems import Case, random_case
 TOLERANCES = [10.0, *(3.0**-power for power in range(1, 14)), 0.0]
 
 
+def count(system, threads=1):
+    return recursion.Count(recursion.Recursion.of(system), Threads(threads), Stop())
+
+
 def true_factors(case, system):
     """P[A_c | the earlier ones hold] for each constraint of `system`, while that is defined."""
     alive = Case.on(case.weights).solutions
@@ -45,9 +49,7 @@ def test_the_interval_contains_the_count_at_every_effort(batch):
             assert case.count == 0
             continue
         seen = []
-        final = recursion.Count(recursion.Recursion.of(system), Threads()).narrow(
-            0, Stop(), seen.append
-        )
+        final = count(system).narrow(0, seen.append)
         assert all(encloses(bounds, case.count) for bounds in [*seen, final]), seed
         assert final.width < 1e-6, seed
 
@@ -88,7 +90,7 @@ def test_a_long_cycle_matches_its_chromatic_polynomial():
     case = Case.on([[1] * colours] * n)
     for vertex in range(n):
         case.add_not_all_equal([vertex, (vertex + 1) % n])
-    bounds = recursion.Count(recursion.Recursion.of(case.system), Threads()).narrow(0.5, Stop())
+    bounds = count(case.system).narrow(0.5)
     assert bounds.width <= 0.5
     assert encloses(bounds, (colours - 1) ** n + colours - 1)
 
@@ -98,13 +100,13 @@ def test_chances_that_underflow_do_no_harm():
     case.add_clause([0, 1], [0, 0])
     case.add_clause(list(range(2000)), [1] * 2000)
     case.add_not_all_equal(list(range(1, 2000)))
-    bounds = recursion.Count(recursion.Recursion.of(case.system), Threads()).narrow(1e-6, Stop())
+    bounds = count(case.system).narrow(1e-6)
     assert bounds.lower <= math.log(3) + 1998 * math.log(2) <= bounds.upper
     assert bounds.width <= 1e-6
 
 
 def test_any_number_of_threads_gives_the_same_interval():
-    job = recursion.Recursion.of(simplify(random_cnf(3000, 9, 8, seed=1).system()))
-    found = {recursion.Count(job, Threads(count)).narrow(0.02, Stop()) for count in (1, 2, 5)}
+    system = simplify(random_cnf(3000, 9, 8, seed=1).system())
+    found = {count(system, threads).narrow(0.02) for threads in (1, 2, 5)}
     assert len(found) == 1
     assert found.pop().width <= 0.02

@@ -106,7 +106,7 @@ class _Search:
         self.size = float(np.average(lengths, weights=self.chances + 1e-300)) if system.m else 1.0
 
     def spare(self, slack: float) -> Floats:
-        return (self.is_loaded & self.is_paid) * (slack / self.size)
+        return np.where(self.is_loaded & self.is_paid, slack / self.size, 0.0)
 
     def charge(self, budgets: Floats, heavy: Flags) -> tuple[Floats, Floats]:
         return charge(self.starts, self.accounts, self.log_chances, budgets, heavy, MOST_PRICE)

@@ -1,5 +1,6 @@
 """What a sampling job is asked for, and what it gives back."""
 
+import hashlib
 from dataclasses import dataclass
 
 from locallemma.model.arrays import Values
@@ -25,3 +26,9 @@ class Drawn:
     rows: Values
     why: str = ""
     unfair: tuple[int, ...] = ()  # the rows that are solutions, but not fair draws
+    notes: tuple[str, ...] = ()
+
+
+def derived_seed(seed: int, index: int) -> int:
+    """A 64-bit seed for the `index`th independent stream under any natural number `seed`."""
+    return int.from_bytes(hashlib.blake2b(f"{seed:x} {index}".encode(), digest_size=8).digest())

@@ -3,11 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
+from locallemma.model.arrays import Indices
 from locallemma.model.system import System, Weight
 
 #: Covers a few roundings and the error of the platform's `log`, relative to the numbers added.
@@ -36,14 +37,21 @@ class Bounds:
         return cls(above - below - error, above - below + error, exact, count < 0)
 
     @classmethod
+    def of_powers(cls, powers: Counter[Weight]) -> Self:
+        """Encloses the product of each number to its power, without working out the digits."""
+        bases = ((cls.exactly(number), times) for number, times in powers.items())
+        return cls.product(
+            cls(base.lower * times, base.upper * times, None, base.is_negative and times % 2 == 1)
+            for base, times in bases
+        )
+
+    @classmethod
     def of_all_assignments(cls, system: System) -> Self:
-        """Encloses the total weight of all assignments, without working out its digits."""
-        repeats = np.bincount(system.domain_of, minlength=len(system.domains)).tolist()
-        totals: Counter[Weight] = Counter()
-        for domain, times in zip(system.domains, repeats, strict=True):
-            totals[sum(max(weight, -weight) for weight in domain)] += times
-        powers = ((cls.exactly(total), times) for total, times in totals.items() if times)
-        return cls.product(cls(one.lower * times, one.upper * times) for one, times in powers)
+        """Encloses the total size of the weights of all assignments."""
+        if system.has_negative_weights:
+            sizes = tuple(tuple(max(w, -w) for w in domain) for domain in system.domains)
+            system = replace(system, domains=sizes)
+        return cls.of_powers(total_weights(system, np.arange(system.n)))
 
     @classmethod
     def trivial(cls, system: System) -> Self:
@@ -68,6 +76,14 @@ class Bounds:
         """`ln(upper / lower)`; zero for an exact count."""
         return 0.0 if self.exact is not None else self.upper - self.lower
 
+    def as_integer(self) -> "Bounds":
+        """For a count that is a natural number: exact, if the interval holds only one."""
+        if self.exact is not None or self.upper > 30:
+            return self
+        least = math.ceil(math.exp(self.lower) * (1 - ROUNDING))
+        most = math.floor(math.exp(self.upper) * (1 + ROUNDING))
+        return Bounds.exactly(least) if least == most else self
+
     def intersection(self, other: "Bounds") -> "Bounds":
         """The best of two enclosures of the same count."""
         if self.exact is not None or other.exact is not None:
@@ -79,3 +95,12 @@ class Bounds:
 def width_for(epsilon: float) -> float:
     """The width at which `upper / lower` is `(1 + epsilon)^2`."""
     return 2 * math.log1p(epsilon)
+
+
+def total_weights(system: System, variables: Indices) -> Counter[Weight]:
+    """How many of `variables` have each sum of weights."""
+    totals: Counter[Weight] = Counter()
+    for index, times in enumerate(np.bincount(system.domain_of[variables]).tolist()):
+        if times:
+            totals[sum(system.domains[index])] += times
+    return totals

@@ -26,6 +26,7 @@ class Repair:
     system: System
     limits: Floats
     lopsided: Flags
+    heavy_price: float
     violations: float  # about how many one sample meets
 
     @classmethod
@@ -34,7 +35,7 @@ class Repair:
         certificate = certify(system)
         ordered, lopsided = heavy_last(system, certificate)
         violations = float(np.minimum(certificate.prices, 1).sum())
-        return cls(ordered, certificate.limits, lopsided, violations)
+        return cls(ordered, certificate.limits, lopsided, certificate.heavy_price, violations)
 
     def passes_trial(self, stop: Stop) -> bool:
         """Whether the mending dies out, judged on samples that are thrown away.

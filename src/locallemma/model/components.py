@@ -46,7 +46,7 @@ class Components:
         """The chosen components as one system."""
         chosen = np.asarray(components, np.int64)
         variables = np.sort(self._variables[gather(self._variable_starts, chosen)[1]])
-        if len(variables) == self._system.n and len(self._system.domains) == 1:
+        if len(variables) == self._system.n:
             return Part(self._system, variables)
         constraints = np.sort(self._constraints[gather(self._constraint_starts, chosen)[1]])
         return Part(self._system.part(variables, constraints), variables)

@@ -53,6 +53,11 @@ class Diagram:
             chance = chance[layer] @ distribution
         return float(chance[0])
 
+    def negated(self) -> Self:
+        """The diagram that accepts what this one rejects."""
+        flipped = [1 - layer for layer in self.layers[-1:]]
+        return type(self)([*self.layers[:-1], *flipped], empty_holds=not self.constant)
+
     def restricted(self, allowed: Sequence[Flags]) -> Self:
         """The diagram in which a value that is not allowed acts as the first one that is."""
         return type(self)(

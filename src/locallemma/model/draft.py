@@ -55,6 +55,12 @@ class Draft:
     def size(self, variable: int) -> int:
         return self._sizes[self._domain_of[variable]]
 
+    def largest_size(self) -> int:
+        return max(self._sizes, default=0)
+
+    def has_negative_weights(self) -> bool:
+        return any(min(domain) < 0 for domain in self._domains)
+
     def shown(self) -> Indices:
         """The variables that results speak of, ascending."""
         if self.projection is not None:

@@ -12,13 +12,14 @@ from locallemma.model.arrays import Flags, Ints, offsets
 from locallemma.model.diagram import Diagram
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, Domain, System
 
+Pin = tuple[int, int, bool]  # a variable, a value, and whether it takes that value or avoids it
 
-def simplify(system: System, pins: Iterable[tuple[int, int, bool]] = ()) -> System:
+
+def simplify(system: System, pins: Iterable[Pin] = ()) -> System:
     """Propagate forced values, and drop settled, repeated and subsumed constraints.
 
     A value that is ruled out gets weight zero, and a variable with one value left is in no
-    constraint. Each of `pins` is a variable, a value, and whether the variable takes that value or
-    must avoid it. Raises `UnsatisfiableError` on meeting a contradiction.
+    constraint. Raises `UnsatisfiableError` on meeting a contradiction.
     """
     present = system.by_value([np.array(domain) != 0 for domain in system.domains]).astype(bool)
     allowed = present.copy()
@@ -53,7 +54,7 @@ def _with_weights_cleared(system: System, removed: Flags) -> System:
             cleared = tuple(0 if is_gone else weight for weight, is_gone in pairs)
             known[key] = indices.setdefault(cleared, len(indices))
         domain_of[variable] = known[key]
-    return replace(system, domains=tuple(indices), domain_of=domain_of)
+    return system.with_domains(list(indices), domain_of)
 
 
 def _with_constraints_restricted(system: System, allowed: Flags) -> System:

@@ -94,6 +94,12 @@ class System:
         """The one assignment of its scope that violates a clause."""
         return self.values[self.starts[constraint] : self.starts[constraint + 1]]
 
+    def with_domains(self, domains: Sequence[Domain], domain_of: Indices) -> Self:
+        """The same constraints on variables with these weights. Unused `domains` are left out."""
+        used, renamed = np.unique(domain_of, return_inverse=True)
+        kept = tuple(domains[index] for index in used)
+        return replace(self, domains=kept, domain_of=renamed.astype(np.int32))
+
     def with_constraints(self, constraints: Indices) -> Self:
         """The same variables under the chosen constraints, in the order given."""
         starts, sources = gather(self.starts, constraints)
@@ -107,8 +113,9 @@ class System:
 
     def part(self, variables: Indices, constraints: Indices) -> Self:
         """The `constraints` on the ascending `variables`, which cover them, numbered afresh."""
-        chosen = self.with_constraints(constraints)
-        domains, domain_of = np.unique(self.domain_of[variables], return_inverse=True)
+        chosen = self.with_constraints(constraints).with_domains(
+            self.domains, self.domain_of[variables]
+        )
         rule_of = chosen.rule_of
         general = rule_of >= 0
         diagrams, rule_of[general] = np.unique(rule_of[general], return_inverse=True)
@@ -120,8 +127,6 @@ class System:
             renamed = names[chosen.variables]
         return replace(
             chosen,
-            domains=tuple(self.domains[index] for index in domains),
-            domain_of=domain_of.astype(np.int32),
             variables=renamed,
             diagrams=tuple(self.diagrams[index] for index in diagrams),
         )

@@ -1,7 +1,8 @@
 """The count as the product over the constraints of 1 - P_K[A_c], with `K` the ones before `c`."""
 
+import math
+import time
 from collections.abc import Callable
-from contextlib import closing
 
 import numpy as np
 
@@ -16,35 +17,44 @@ SUM_ERROR = 2.0**-44
 
 
 class Count:
-    """An interval for a system's count, which can be narrowed at any time."""
+    """An interval for a system's count, which narrows for as long as it is asked to."""
 
-    def __init__(self, job: Recursion, workers: Workers) -> None:
+    def __init__(self, job: Recursion, workers: Workers, stop: Stop) -> None:
         m = job.system.m
         self._total = Bounds.of_all_assignments(job.system)
         self._lower, self._upper = np.full(m, -np.inf), np.zeros(m)
-        self._schedule = Schedule(workers.open(job), np.arange(m), marginals=False)
+        self._refinements = Schedule(workers.open(job), np.arange(m), marginals=False).refine(stop)
+        self.bounds = self._product()
+        #: Whether it can narrow no further: nothing was cut, or it was stopped.
+        self.is_spent = False
 
-    @property
-    def bounds(self) -> Bounds:
+    def narrow(
+        self,
+        width: float,
+        report: Callable[[Bounds], None] = lambda bounds: None,
+        seconds: float = math.inf,
+    ) -> Bounds:
+        """Refine until within `width`. Pausing after `seconds` does not change the course."""
+        pause = time.monotonic() + seconds
+        while self.bounds.width > width and time.monotonic() < pause:
+            refinement = next(self._refinements, None)
+            if refinement is None:
+                self.is_spent = True
+                break
+            factors, violations = refinement
+            with np.errstate(divide="ignore"):
+                logs = np.log1p(-violations)
+            self._lower[factors] = np.maximum(self._lower[factors], logs[:, 1])
+            self._upper[factors] = np.minimum(self._upper[factors], logs[:, 0])
+            self.bounds = self._product()
+            report(self.bounds)
+        return self.bounds
+
+    def close(self) -> None:
+        """Abandon the work that is under way."""
+        self._refinements.close()
+
+    def _product(self) -> Bounds:
         lower, upper = float(self._lower.sum()), float(self._upper.sum())
         share = Bounds(lower * (1 + SUM_ERROR), upper * (1 - SUM_ERROR))
         return Bounds.product([self._total, share])
-
-    def narrow(
-        self, width: float, stop: Stop, report: Callable[[Bounds], None] = lambda bounds: None
-    ) -> Bounds:
-        """Refine until the interval is within `width`, nothing is cut, or a stop is asked for."""
-        bounds = self.bounds
-        if bounds.width <= width:
-            return bounds
-        with closing(self._schedule.refine(stop)) as refinements:
-            for factors, violations in refinements:
-                with np.errstate(divide="ignore"):
-                    logs = np.log1p(-violations)
-                self._lower[factors] = np.maximum(self._lower[factors], logs[:, 1])
-                self._upper[factors] = np.minimum(self._upper[factors], logs[:, 0])
-                bounds = self.bounds
-                report(bounds)
-                if bounds.width <= width:
-                    break
-        return bounds

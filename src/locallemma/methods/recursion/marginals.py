@@ -17,11 +17,12 @@ def marginals(
     width: float,
     workers: Workers,
     stop: Stop,
-    report: Callable[[Floats], None] = lambda intervals: None,
+    report: Callable[[Indices, Floats], None] = lambda places, intervals: None,
 ) -> Floats:
     """A row of lower and upper end for each value of each of `variables`.
 
     They are refined until within `width`, or stopped, and are true if the system has a solution.
+    `report` gets the places in `variables` that have just been refined, and their rows.
     """
     starts = offsets(job.system.sizes[variables])
     intervals = np.tile([0.0, 1.0], (starts[-1], 1))
@@ -31,5 +32,5 @@ def marginals(
         intervals[rows, 0] = lower = np.maximum(intervals[rows, 0], found[:, 0])
         intervals[rows, 1] = upper = np.minimum(intervals[rows, 1], found[:, 1])
         schedule.cuts[places[np.maximum.reduceat(upper - lower, firsts[:-1]) <= width]] = 0
-        report(intervals)
+        report(places, intervals[rows])
     return intervals

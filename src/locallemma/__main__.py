@@ -1,0 +1,5 @@
+"""`python -m locallemma` is the command."""
+
+from locallemma.cli.main import run
+
+run()

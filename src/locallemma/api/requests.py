@@ -1,0 +1,146 @@
+"""The requests on a checked problem, as the library and the command both make them."""
+
+import secrets
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from locallemma.api.results import Count, Drawing, Marginals, count_of
+from locallemma.api.running import natural
+from locallemma.errors import InputError, NoAnswerError
+from locallemma.methods.bounds import width_for
+from locallemma.model.arrays import Indices, Values
+from locallemma.model.draft import Draft
+from locallemma.model.simplify import Pin
+from locallemma.modelling.inputs import listed
+from locallemma.modelling.problem import Problem
+from locallemma.planning import counting, joining, sampling
+from locallemma.planning import marginals as enclosing
+from locallemma.planning.context import AUTO, Context
+
+
+def seed_or_new(seed: int | None) -> int:
+    # Below 2^53, a seed survives every JSON reader.
+    return secrets.randbits(53) if seed is None else natural(seed, "the seed", 0)
+
+
+def count(
+    draft: Draft,
+    pins: Sequence[Pin],
+    epsilon: float,
+    context: Context,
+    progress: Callable[[Count], None] | None,
+) -> Count:
+    began = time.perf_counter()
+
+    def result(counted: counting.Counted) -> Count:
+        seconds, method = time.perf_counter() - began, "+".join(counted.methods)
+        return count_of(counted.bounds, method, epsilon, seconds, tuple(context.notes))
+
+    def report(counted: counting.Counted) -> None:
+        if progress is not None:
+            progress(result(counted))
+
+    counted = counting.count(draft, pins, width_for(epsilon), context, report)
+    if not (result(counted).converged or context.notes):
+        context.note("the interval cannot be made any narrower by this method")
+    return result(counted)
+
+
+def sample(
+    draft: Draft,
+    pins: Sequence[Pin],
+    total: int,
+    seed: int,
+    epsilon: float,
+    context: Context,
+    take: Callable[[Values, Drawing], None],
+) -> Drawing:
+    """Give `take` each batch in turn. Raises only before the first sample is made."""
+    began = time.perf_counter()
+    plan = sampling.plan(draft, pins, total, epsilon, context)
+    guarantee = "exact"
+    if plan.tolerance > 1:
+        guarantee = f"within a factor {np.ceil(plan.tolerance * 10) / 10:.1f} of uniform"
+    elif plan.distance > 0:
+        guarantee = f"within total variation distance {plan.distance:g}"
+    drawing = Drawing("+".join(plan.methods), guarantee, plan.tolerance, seed)
+    done = 0
+    try:
+        with closing(joining.stream(plan.job, seed, total, context)) as batches:
+            for drawn in batches:
+                if drawn.unfair:
+                    unfair = (*drawing.unfair, *(done + row for row in drawn.unfair))
+                    drawing = replace(drawing, guarantee="none", unfair=unfair)
+                done += len(drawn.rows)
+                if len(drawn.rows):
+                    take(drawn.rows, drawing)
+    except NoAnswerError as error:
+        if done == 0:
+            raise
+        context.note(error)
+    if drawing.unfair:
+        context.note(
+            f"{len(drawing.unfair):,} of the {done:,} samples took the Moser-Tardos way out: "
+            "they are solutions, but not fair draws"
+        )
+    return replace(
+        drawing,
+        complete=done == total and not drawing.unfair,
+        seconds=time.perf_counter() - began,
+        notes=tuple(context.notes),
+    )
+
+
+def chosen_variables(problem: Problem, variables: Iterable[object] | None) -> Indices:
+    shown = problem._draft.shown()
+    if variables is None:
+        return shown
+    keys = [variables] if isinstance(variables, str) else listed(variables, "the variables")
+    chosen = np.array(list(dict.fromkeys(map(problem._index, keys))), np.int64)
+    for hidden in chosen[~np.isin(chosen, shown)].tolist():
+        raise InputError(f"variable {problem._draft.name(hidden)!r} is outside the projection")
+    return chosen
+
+
+def marginals(
+    draft: Draft,
+    pins: Sequence[Pin],
+    variables: Indices,
+    epsilon: float,
+    context: Context,
+    progress: Callable[[Callable[[], Marginals], int], None] | None,
+) -> Marginals:
+    """`progress` gets a function for the present result, and how many variables are done."""
+    began = time.perf_counter()
+
+    def result(table: enclosing.Table) -> Marginals:
+        widest = float(table.widths().max(initial=0))
+        spans = list(zip(table.starts[:-1].tolist(), table.starts[1:].tolist(), strict=True))
+        lower, upper = table.intervals.T.tolist()
+        plain = "elimination" if context.method == AUTO else context.method
+        is_exact = table.is_defined and table.methods.keys() <= {"elimination"}
+        return Marginals(
+            method="+".join(table.methods) or (plain if table.is_defined else "none"),
+            guarantee="exact" if is_exact else "certified",
+            converged=table.is_defined and widest <= epsilon,
+            variables=tuple(map(draft.name, variables.tolist())),
+            values=tuple(tuple(draft.value_labels(variable)) for variable in variables.tolist()),
+            lower=tuple(tuple(lower[start:end]) for start, end in spans),
+            upper=tuple(tuple(upper[start:end]) for start, end in spans),
+            seconds=time.perf_counter() - began,
+            notes=tuple(context.notes),
+        )
+
+    def report(table: enclosing.Table) -> None:
+        if progress is not None:
+            progress(lambda: result(table), int((table.widths() <= epsilon).sum()))
+
+    # Rounding outward for print must not take an interval past epsilon.
+    table = enclosing.marginals(draft, pins, variables, epsilon * 0.99, context, report)
+    if table.widths().max(initial=0) > epsilon and not context.notes:
+        context.note("the intervals cannot be made any narrower by this method")
+    return result(table)

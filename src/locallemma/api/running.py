@@ -1,0 +1,117 @@
+"""Runs a request under its time limit, so that Ctrl-C reaches it while a kernel is at work."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, Generic, TypeVar
+
+from locallemma.errors import InputError, Interrupted, LocalLemmaError
+from locallemma.methods.lp.options import Options
+from locallemma.methods.stop import Stop
+from locallemma.methods.workers import Threads, Workers
+from locallemma.planning.cluster import cluster
+from locallemma.planning.context import AUTO, Context
+
+Result = TypeVar("Result")
+MOST_JOBS = 1024
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments that the requests share. Wrong ones raise `InputError`."""
+
+    methods: Sequence[str]
+    method: str = AUTO
+    time_limit: float | None = None
+    jobs: int | None = None
+    client: Any = None
+    memory_limit: int | None = None
+    options: Options | None = None
+
+    def __post_init__(self) -> None:
+        if self.method not in self.methods:
+            raise InputError(f"the method {self.method!r} is none of {', '.join(self.methods)}")
+        if self.time_limit is not None:
+            require_positive(self.time_limit, "the time limit", finite=False)
+        if self.jobs is not None and natural(self.jobs, "the number of jobs", 1) > MOST_JOBS:
+            raise InputError(f"the number of jobs must be at most {MOST_JOBS}")
+        if self.memory_limit is not None:
+            natural(self.memory_limit, "the memory limit, in bytes,", 1)
+        if self.options is not None and not isinstance(self.options, Options):
+            raise InputError(f"the options must be locallemma.lp.Options, not {self.options!r}")
+        if self.options not in (None, Options()) and self.method != "lp":
+            raise InputError("the paper's settings apply only to the method lp")
+
+    @contextmanager
+    def context(self, stop: Stop) -> Iterator[Context]:
+        with ExitStack() as stack:
+            workers: Workers = Threads(int(self.jobs or available_cores()))
+            if self.client is not None:
+                workers = stack.enter_context(cluster(self.client))
+            memory = None if self.memory_limit is None else int(self.memory_limit)
+            yield Context(self.method, stop, workers, memory, self.options or Options())
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def natural(number: object, what: str, least: int) -> int:
+    if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {number!r}")
+    return int(number)
+
+
+def require_positive(number: object, what: str, *, finite: bool = True) -> None:
+    if not (
+        isinstance(number, Real) and float(number) > 0 and (math.isfinite(number) or not finite)
+    ):
+        raise InputError(f"{what} must be a positive number, not {number!r}")
+
+
+class Background(Generic[Result]):
+    """Work on a thread of its own: Python handles signals only on a main thread that is free."""
+
+    def __init__(self, work: Callable[[], Result]) -> None:
+        self._ended = threading.Event()
+        self._error: BaseException | None = None
+
+        def run() -> None:
+            try:
+                self._result = work()
+            except BaseException as error:
+                self._error = error
+            self._ended.set()
+
+        threading.Thread(target=run, daemon=True).start()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Whether the work has ended."""
+        return self._ended.wait(seconds)
+
+    def result(self) -> Result:
+        self.wait()
+        if self._error is not None:
+            raise self._error
+        return self._result
+
+
+def run(settings: Settings, work: Callable[[Context], Result]) -> Result:
+    """Do the work. After Ctrl-C, raise `Interrupted` with what it has."""
+    seconds = None if settings.time_limit is None else float(settings.time_limit)
+    with Stop().within(seconds) as stop, settings.context(stop) as context:
+        background = Background(lambda: work(context))
+        try:
+            background.wait()
+        except KeyboardInterrupt:
+            stop.request("the work was interrupted")
+            try:
+                partial = background.result()
+            except LocalLemmaError:
+                partial = None
+            raise Interrupted(partial) from None
+        return background.result()

@@ -1,0 +1,103 @@
+"""What every subcommand is."""
+
+import json
+import math
+from abc import ABC, abstractmethod
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any, ClassVar
+
+from locallemma.api.running import Settings
+from locallemma.cli.arguments import lp_options
+from locallemma.cli.assumptions import parse_assumptions
+from locallemma.cli.plots import Plot
+from locallemma.cli.terminal import Terminal
+from locallemma.errors import LocalLemmaError
+from locallemma.formats.reading import read_draft
+from locallemma.formats.writing.destination import Destination
+from locallemma.model.simplify import Pin
+from locallemma.modelling.assumptions import pins
+from locallemma.modelling.problem import Problem
+from locallemma.planning.context import AUTO, Context, sentence
+
+FULL, PARTIAL, BAD_INPUT = 0, 1, 2
+
+
+class Command(ABC):
+    """`work` runs on another thread and keeps its state current: `conclude` may come early."""
+
+    summary: ClassVar[str]
+    methods: ClassVar[Sequence[str]] = (AUTO,)
+
+    def __init__(self, args: Namespace, terminal: Terminal, cleanup: ExitStack) -> None:
+        self.args, self.terminal, self._cleanup = args, terminal, cleanup
+        self.notes: list[str] = []
+        self.status = "reading"  # for the progress display
+        self.is_writing = False  # whether `work` may be stuck in a write to standard output
+        given = vars(args).get
+        self.settings = Settings(
+            self.methods,
+            given("method", AUTO),
+            given("time_limit"),
+            given("jobs"),
+            given("cluster"),
+            given("memory_limit"),
+            lp_options(args),
+        )
+        self.plot = Plot(args.plot, self.open) if given("plot") else None
+
+    @staticmethod
+    @abstractmethod
+    def configure(parser: ArgumentParser) -> None:
+        """Add the subcommand's arguments."""
+
+    @abstractmethod
+    def work(self, context: Context) -> None: ...
+
+    @abstractmethod
+    def conclude(self, failure: LocalLemmaError | None) -> int:
+        """Print what there is, and return the exit status."""
+
+    def read(self) -> tuple[Problem, list[Pin]]:
+        args = self.args
+        draft = read_draft(
+            args.file,
+            format=args.format,
+            colors=args.colors,
+            hitting_sets=args.hitting_sets,
+            independent_sets=args.independent_sets,
+            discrepancy=args.discrepancy,
+            evidence=args.evidence,
+            task=args.task,
+        )
+        self.tell(*draft.notes)
+        self.status = "planning"
+        problem = Problem._of(draft)
+        return problem, pins(problem, parse_assumptions(problem, args.assume))
+
+    def open(self, name: str | None) -> Destination:
+        """Opened before the work, so that a bad name costs nothing."""
+        inputs = [vars(self.args).get("file"), vars(self.args).get("evidence")]
+        destination = Destination(name, spare=[path for path in inputs if path])
+        self._cleanup.callback(destination.discard)
+        return destination
+
+    def tell(self, *messages: object) -> None:
+        """Say each once on standard error, and keep it for the JSON output."""
+        for message in filter(None, messages):
+            note = sentence(message)
+            if note not in self.notes:
+                self.notes.append(note)
+                self.terminal.say(note)
+
+    def print_json(self, **fields: Any) -> None:
+        plain = {key: _finite(value) for key, value in fields.items()}
+        print(json.dumps({**plain, "seconds": self.terminal.seconds, "notes": self.notes}))
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,54 @@
+"""`locallemma solve`."""
+
+import sys
+from argparse import ArgumentParser
+
+from locallemma.api import requests
+from locallemma.cli import arguments
+from locallemma.cli.commands.base import FULL, PARTIAL, Command
+from locallemma.errors import LocalLemmaError, UnsatisfiableError
+from locallemma.formats.writing.samples import LineWriter
+from locallemma.methods.batches import derived_seed
+from locallemma.model.arrays import Values
+from locallemma.planning import solving
+from locallemma.planning.context import Context
+
+
+class Solve(Command):
+    summary = "find one solution, which is no fair draw, or show that there is none"
+    methods = solving.METHODS
+    _found: tuple[str, Values] | None = None
+    _seed: int | None = None
+
+    @staticmethod
+    def configure(parser: ArgumentParser) -> None:
+        arguments.add_input(parser)
+        arguments.add_seed(parser)
+        arguments.add_effort(parser, Solve.methods, parallel=False)
+
+    def work(self, context: Context) -> None:
+        self._seed = requests.seed_or_new(self.args.seed)
+        problem, pins = self.read()
+        self._draft, self.status = problem._draft, "searching"
+        self._found = solving.solve(self._draft, pins, derived_seed(self._seed, 0), context)
+
+    def conclude(self, failure: LocalLemmaError | None) -> int:
+        self.tell(failure)
+        method, row = self._found or ("none", None)
+        verdict = "UNSATISFIABLE" if isinstance(failure, UnsatisfiableError) else "UNKNOWN"
+        verdict = verdict if row is None else "SATISFIABLE"
+        if self.args.json:
+            self.print_json(
+                method=method,
+                satisfiable=None if verdict == "UNKNOWN" else row is not None,
+                solution=None if row is None else row.tolist(),
+                seed=self._seed,
+            )
+        else:
+            if row is not None:
+                print(f"c o method: {method}, seed {self._seed}")
+            print(f"s {verdict}", flush=True)
+            if row is not None:
+                sys.stdout.buffer.write(b"v ")
+                LineWriter(self._draft, sys.stdout.buffer).write(row[None, :])
+        return PARTIAL if verdict == "UNKNOWN" else FULL

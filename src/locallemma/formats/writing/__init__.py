@@ -1,0 +1,1 @@
+"""Writers for samples, tables and generated problems."""

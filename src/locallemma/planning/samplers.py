@@ -1,0 +1,135 @@
+"""The samplers that are not jobs by themselves, as jobs."""
+
+import random
+import threading
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from locallemma.methods import elimination, lp
+from locallemma.methods.batches import Batch, Drawn, derived_seed
+from locallemma.methods.outside import unigen
+from locallemma.methods.stop import Stop
+from locallemma.model.arrays import Indices, Values
+from locallemma.model.system import System
+
+Draw = Callable[[Batch, Stop], Drawn]
+
+
+class Shared:
+    """Tables that the threads of one process build once. They are not sent to a cluster."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._values: dict[object, Any] = {}
+
+    def __reduce__(self) -> tuple[type["Shared"], tuple[()]]:
+        return Shared, ()
+
+    def get(self, key: object, make: Callable[[], Any]) -> Any:
+        with self._lock:
+            if key not in self._values:
+                self._values[key] = make()
+            return self._values[key]
+
+
+@dataclass(frozen=True, eq=False)
+class Eliminating:
+    plan: elimination.Plan
+    memory_limit: int | None
+    shared: Shared = field(default_factory=Shared)
+
+    def start(self, stop: Stop) -> Draw:
+        sampler = self.shared.get(
+            "tables", lambda: elimination.Sampler(self.plan, stop, memory_limit=self.memory_limit)
+        )
+        return lambda batch, stop: Drawn(sampler.draw(batch.seed, batch.first, batch.count, stop))
+
+
+@dataclass(frozen=True, eq=False)
+class Coupling:
+    """The paper's sampler."""
+
+    system: System
+    options: lp.Options
+    epsilon: float
+    shared: Shared = field(default_factory=Shared)
+
+    def sampler(self, stop: Stop) -> tuple[lp.Sampler, list[str]]:
+        def make() -> tuple[lp.Sampler, list[str]]:
+            notes: list[str] = []
+            system, epsilon = self.system, self.epsilon
+            return lp.Sampler(system, self.options, stop, epsilon=epsilon, note=notes.append), notes
+
+        made: tuple[lp.Sampler, list[str]] = self.shared.get("sampler", make)
+        return made
+
+    def start(self, stop: Stop) -> Draw:
+        sampler, notes = self.sampler(stop)
+
+        def draw(batch: Batch, stop: Stop) -> Drawn:
+            rows, unfair = sampler.draw(batch.seed, batch.first, batch.count, stop)
+            return Drawn(rows, unfair=tuple(np.flatnonzero(unfair).tolist()), notes=tuple(notes))
+
+        return draw
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """Draws from a list of all solutions, in proportion to their whole-number `weights`."""
+
+    rows: Values
+    weights: tuple[int, ...]
+
+    def start(self, stop: Stop) -> Draw:
+        ends = list(accumulate(self.weights))
+
+        def draw(batch: Batch, stop: Stop) -> Drawn:
+            numbers = range(batch.first, batch.first + batch.count)
+            points = (
+                random.Random(number << 64 | batch.seed).randrange(ends[-1]) for number in numbers
+            )
+            return Drawn(self.rows[[bisect_right(ends, point) for point in points]])
+
+        return draw
+
+
+@dataclass(frozen=True, eq=False)
+class Hashing:
+    """UniGen. Each of its runs starts slowly, so they come in fixed blocks that grow."""
+
+    system: System
+    projection: Indices | None
+    total: int
+    memory_limit: int | None
+    shared: Shared = field(default_factory=Shared)
+
+    def start(self, stop: Stop) -> Draw:
+        def draw(batch: Batch, stop: Stop) -> Drawn:
+            blocks = []
+            first, end = 0, 16
+            while first < batch.first + batch.count:
+                if end > batch.first:
+                    rows = self.shared.get(
+                        first, partial(self._block, batch.seed, first, end, stop)
+                    )
+                    blocks.append(rows[max(batch.first - first, 0) :])
+                first, end = end, 8 * end
+            return Drawn(np.concatenate(blocks)[: batch.count])
+
+        return draw
+
+    def _block(self, seed: int, first: int, end: int, stop: Stop) -> Values:
+        return unigen.sample(
+            self.system,
+            derived_seed(seed, first),
+            min(end, self.total) - first,
+            stop,
+            projection=self.projection,
+            memory_limit=self.memory_limit,
+        )
