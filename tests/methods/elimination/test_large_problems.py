@@ -128,8 +128,7 @@ def test_a_wide_problem_with_few_partial_solutions():
 
 
 def test_a_hopeful_plan_gives_up_when_the_constraints_repeat_each_other():
-    pairs = itertools.combinations(range(1, 26), 2)
-    loose = hitting_sets(26, [(0, *pair) for pair in pairs] * 4)
+    loose = colorings(100, grid(10) * 20, 5)
     with pytest.raises(NoAnswerError, match="gave up"):
         count_of(loose, max_cost=0.1, hopeful=True)
 

@@ -1,16 +1,18 @@
 """Ganak's counts and marginals contain the enumerated ones, at any scale of the weights."""
 
+import random
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
+from locallemma.methods import elimination
 from locallemma.methods.outside import ganak
 from locallemma.methods.stop import Stop
 from tests.checks import encloses
 from tests.methods.elimination.projections import projected, random_projection, reweighted, shares
-from tests.problems import Case, random_case
+from tests.problems import KINDS, Case, random_case
 
 POOLS = {
     "plain": [1, 1, 1, 1, 1, 0],
@@ -79,3 +81,20 @@ def test_refusals():
         ganak.count(Case.on([[10**400, 1]]).system, Stop())
     with pytest.raises(InputError, match="projection"):
         ganak.marginals(Case.on([[1, 1]] * 2).system, [1], Stop(), projection=np.array([0]))
+
+
+@pytest.mark.parametrize("pool", POOLS)
+def test_agreement_with_elimination_where_preprocessing_leaves_a_search(pool, in_process):
+    for seed in range(5):
+        rng, n = random.Random(seed), 30
+        case = Case.on([rng.choices(POOLS[pool][:5], k=rng.choice([2, 2, 3])) for _ in range(n)])
+        for first in [*range(n), *range(0, n, 2)]:
+            scope = [(first + offset) % n for offset in rng.sample(range(7), rng.randint(3, 4))]
+            case.add_random(rng, rng.choice(["clause"] * 10 + list(KINDS)), scope)
+        options = {"projection": np.arange(0, n, 1 + seed % 2)}
+        plan = elimination.plan(case.system, Stop(), max_cost=10, **options)
+        if truth := elimination.count(plan, Stop()):
+            assert encloses(ganak.count(case.system, Stop(), **options), abs(truth))
+            (intervals,) = ganak.marginals(case.system, [0], Stop(), **options)
+            exact = elimination.marginals(plan, Stop())[0]
+            assert all(a <= share <= b for (a, b), share in zip(intervals, exact, strict=True))

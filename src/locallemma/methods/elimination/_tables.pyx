@@ -74,8 +74,8 @@ cdef class Tables:
         return 0
 
     cdef Part sum_of(self, int32_t step) noexcept nogil:
-        cdef int64_t first = self.bag_starts[step]
-        return Part(&self.sums[step], &self.bags[first], self.bag_starts[step + 1] - first - 1, step)
+        cdef int64_t first = self.bag_starts[step], last = self.bag_starts[step + 1] - 1
+        return Part(&self.sums[step], &self.bags[first], last - first, step)
 
     cdef int gather(self, int32_t step, vector[Part]* parts) except -1 nogil:
         """The tables that the step multiplies, and those that only rule out entries of its bag.
@@ -97,12 +97,10 @@ cdef class Tables:
                 parts.push_back(Part(table, &self.bags[index], 1, -1))
         for index in range(self.member_starts[step], self.member_starts[step + 1]):
             factor = self.members[index]
-            first = self.starts[factor]
-            if self.factors[factor].trie.empty():
+            table, first = &self.factors[factor], self.starts[factor]
+            if table.trie.empty():
                 self.build(factor)
-            parts.push_back(
-                Part(&self.factors[factor], &self.scopes[first], self.starts[factor + 1] - first, -1)
-            )
+            parts.push_back(Part(table, &self.scopes[first], self.starts[factor + 1] - first, -1))
         while child >= 0:
             parts.push_back(self.sum_of(child))
             child = self.next_sibling[child]
@@ -194,6 +192,7 @@ cdef class Tables:
                 self.branches.push_back(Branch(row >> 32, target))
                 first = index
         size = self.sizes[self.n - (columns[level] >> 32)]
-        target = add_node(&table.trie, self.branches.data() + base, self.branches.size() - base, size)
+        count = self.branches.size() - base
+        target = add_node(&table.trie, self.branches.data() + base, count, size)
         self.branches.resize(base)
         return target

@@ -75,7 +75,31 @@ def chained(network: Network, is_long: Flags, stop: Stop) -> Network:
     )
 
 
-def _joined(old: np.ndarray, new: list[int]) -> Ints:
+def contracted(network: Network, is_long: Flags) -> Network:
+    """The graph of `chained` with each chain shrunk to one variable. Its factors mean nothing.
+
+    It is quick to make, and no wider than any form that chains some of the chosen factors.
+    """
+    n, long = len(network.domain_of), np.flatnonzero(is_long)
+    starts, sources = gather(network.starts, np.flatnonzero(~is_long))
+    long_starts, long_sources = gather(network.starts, long)
+    hubs = np.repeat(n + np.arange(len(long)), np.diff(long_starts))
+    spokes = np.column_stack([network.variables[long_sources], hubs])
+    variables = _joined(network.variables[sources], spokes.ravel())
+    return replace(
+        network,
+        domains=(*network.domains, (1, 1)),
+        domain_of=_joined(network.domain_of, np.full(len(long), len(network.domains))),
+        is_counted=np.ones(n + len(long), np.uint8),
+        places=np.append(network.places, network.over_scopes(np.maximum, network.places)[long]),
+        starts=offsets(_joined(np.diff(starts), np.full(len(hubs), 2))),
+        variables=variables,
+        values=np.zeros_like(variables),
+        rule_of=np.full(len(starts) - 1 + len(hubs), CLAUSE, np.int32),
+    )
+
+
+def _joined(old: np.ndarray, new: np.ndarray | list[int]) -> Ints:
     return np.concatenate([old, new], dtype=np.int32)
 
 

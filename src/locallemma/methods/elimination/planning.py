@@ -9,7 +9,7 @@ import numpy as np
 from locallemma.methods.elimination._cost import estimate, factors_in_bags
 from locallemma.methods.elimination._order import greedy_order
 from locallemma.methods.elimination._width import ball, is_wider
-from locallemma.methods.elimination.chains import chained, longer_than
+from locallemma.methods.elimination.chains import chained, contracted, longer_than
 from locallemma.methods.elimination.network import Network
 from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Indices, Ints, Offsets
@@ -21,12 +21,14 @@ _PER_RUN, _PER_VARIABLE, _PER_ENTRY, _PER_CELL, _PER_RELATION = 2e-4, 6e-7, 8e-9
 _PER_ORDER, _PER_ORDER_WORK, _PER_LINK = 2e-4, 1.5e-8, 1e-5
 
 _CHAINED_PAST_BITS = (20, 10, 4)
+_FEW_LINKS = 200  # quicker to try than to rule out
 _MOST_ROWS = 1 << 21  # of one relation; it is listed and sorted in one go
 _LONGEST_SCOPE = 40  # past this, a factor that could not be chained is not even tried
 _WIDEST_BITS = 44  # a full table past this is out of reach, whatever the time allowed
 _HOPEFUL_BITS = 64
 _SEARCH_SHARE = 0.05  # of the best cost so far, that may go on looking for a better order
 _MOST_RETRIES = 100
+_NEAR_MISS = 30  # retries seldom cut the cost by more than this factor
 _BALL_ENTRIES = 20_000
 
 
@@ -118,8 +120,7 @@ class _Search:
         constraints = ball(*graph, int(system.variables[len(system.variables) // 2]), _BALL_ENTRIES)
         variables = np.unique(system.with_constraints(constraints).variables)
         networks = self._networks(Network.of(system.part(variables, constraints), None, self.stop))
-        probe = replace(self)
-        return not any(probe._try(one, sweep) for one in networks for sweep in (False, True))
+        return not any(self._order(one, sweep) for one in networks for sweep in (False, True))
 
     def best_plan(self, network: Network) -> Plan | None:
         for candidate in self._networks(network):
@@ -130,7 +131,9 @@ class _Search:
             if self._is_good_enough():
                 return self.best
         for seed in range(_MOST_RETRIES):
-            if self.best is None or self.spent > _SEARCH_SHARE * min(self.best.cost, self.max_cost):
+            if self.best is None or self.best.cost > _NEAR_MISS * self.max_cost:
+                break
+            if self.spent > _SEARCH_SHARE * min(self.best.cost, self.max_cost):
                 break
             self._try(self.best.network, is_sweep=False, seed=seed)
         return self.best
@@ -146,20 +149,36 @@ class _Search:
 
     def _networks(self, network: Network) -> Iterator[Network]:
         """The network with more and more of its factors chained: either form can be narrower."""
-        tried = -1
+        tried, is_probed = -1, False
         for bits in _CHAINED_PAST_BITS:
             is_long = longer_than(network, bits)
             links = int(np.diff(network.starts)[is_long].sum())
-            if links > tried and links * _PER_LINK <= self._allowance():
-                tried = links
-                self.spent += links * _PER_LINK
-                yield chained(network, is_long, self.stop)
+            if links <= tried or links * _PER_LINK > self._allowance():
+                continue
+            if links > _FEW_LINKS and self.best is None and not is_probed:
+                is_probed = True
+                outline = contracted(network, longer_than(network, _CHAINED_PAST_BITS[-1]))
+                if not any(self._order(outline, is_sweep) for is_sweep in (False, True)):
+                    return
+            tried = links
+            self.spent += links * _PER_LINK
+            yield chained(network, is_long, self.stop)
 
-    def _try(self, network: Network, is_sweep: bool, seed: int | None = None) -> bool:
-        """Keep the order if it is the best so far. False if it is too wide to finish."""
+    def _try(self, network: Network, is_sweep: bool, seed: int | None = None) -> None:
+        """Keep the order if it is the best so far."""
+        if network.row_counts.max(initial=0) > _MOST_ROWS:
+            return
+        if found := self._order(network, is_sweep, seed):
+            candidate = self._priced(network, *found)
+            if self.best is None or candidate.cost < self.best.cost:
+                self.best = candidate
+
+    def _order(
+        self, network: Network, is_sweep: bool, seed: int | None = None
+    ) -> tuple[Ints, Offsets, Ints] | None:
         n = len(network.domain_of)
         if np.diff(network.starts).max(initial=0) > _LONGEST_SCOPE:
-            return False
+            return None
         if seed is not None:
             bias = np.random.default_rng(seed).uniform(1, (1.05, 1.3, 2)[seed % 3], n)
         else:
@@ -177,12 +196,7 @@ class _Search:
         )
         self.stop.check()
         self.spent += _PER_ORDER + _PER_ORDER_WORK * work
-        if found is None or network.row_counts.max(initial=0) > _MOST_ROWS:
-            return False
-        candidate = self._priced(network, *found)
-        if self.best is None or candidate.cost < self.best.cost:
-            self.best = candidate
-        return True
+        return found
 
     def _priced(self, network: Network, step_of: Ints, bag_starts: Offsets, bags: Ints) -> Plan:
         order = np.empty_like(step_of)

@@ -22,6 +22,15 @@ def is_installed() -> bool:
     return find_spec("pyunigen") is not None
 
 
+def require_usable(system: System, projection: Indices | None = None) -> None:
+    """Raise `NoAnswerError`, with the reason, if `sample` would refuse the system."""
+    counted = system.domain_of if projection is None else system.domain_of[projection]
+    if any(not set(system.domains[index]) <= {0, 1} for index in np.unique(counted).tolist()):
+        raise NoAnswerError("UniGen samples uniformly, so it cannot follow weights")
+    if not is_installed():
+        raise NoAnswerError("UniGen is not installed; `pip install locallemma[unigen]` adds it")
+
+
 def sample(
     system: System,
     seed: int,
@@ -32,11 +41,7 @@ def sample(
     memory_limit: int | None = None,
 ) -> Values:
     """`count` whole solutions, whose projections are uniform to within `TOLERANCE`."""
-    counted = system.domain_of if projection is None else system.domain_of[projection]
-    if any(not set(system.domains[index]) <= {0, 1} for index in np.unique(counted).tolist()):
-        raise NoAnswerError("UniGen samples uniformly, so it cannot follow weights")
-    if not is_installed():
-        raise NoAnswerError("UniGen is not installed; `pip install locallemma[unigen]` adds it")
+    require_usable(system, projection)
     random = np.random.default_rng(seed)
     few = sat.enumerate_solutions(
         system, stop, limit=_FEW, projection=projection, memory_limit=memory_limit
