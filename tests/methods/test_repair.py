@@ -60,7 +60,7 @@ def test_samples_pass_the_chi_squared_test_on_every_branch(batch):
             reached.update(branch for branch, times in tally.items() if times > 100)
     assert len(values) > 60
     assert np.mean(np.array(values) < 0.1) < 0.25
-    assert len(reached) == 5
+    assert len(reached) == 6
     assert min(reached.values()) >= 10
 
 

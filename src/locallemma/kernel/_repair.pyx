@@ -18,7 +18,11 @@ cdef enum:
     DEEPEST = 2000  # keeps the C stack below a megabyte
 
 cdef struct Tally:
-    int64_t redraws, deletions_redrawn, confirms, splits, heavy_retries
+    int64_t redraws, deletions_redrawn, confirms, picks, splits, heavy_retries
+
+
+# A list whose prices sum to less is settled by one number, and none of it is admitted.
+cdef double CHEAP = 0.2
 
 
 class CutOff(Exception):
@@ -131,9 +135,7 @@ cdef class Repairer:
         for at in range(near.count):
             if before.items[at].form != SAFE:
                 self.delete(before.items[at])
-        for at in range(near.count):
-            if after.items[at].form != SAFE:
-                self.insert(after.items[at])
+        self.insert(after)
         for at in range(h.size):
             if is_free(h, at):
                 set_value(self.block.lanes, h.variables[at], self.lane, new[at])
@@ -141,10 +143,16 @@ cdef class Repairer:
         self.depth -= 1
         return 0
 
-    cdef int insert(self, Constraint* h) except -1 nogil:
-        if self.is_violated(h):
-            self.redraw(h, False)
-        return add(self.f, h)
+    cdef int insert(self, Constraints listed) except -1 nogil:
+        """Make the assignment a sample given these too. Only a redraw needs them to be in `K`."""
+        cdef int32_t at, added = 0
+        for at in range(listed.count):
+            if listed.items[at].form != SAFE and self.is_violated(listed.items[at]):
+                while added < at:
+                    add(self.f, listed.items[added])
+                    added += 1
+                self.redraw(listed.items[at], False)
+        return 0
 
     cdef int delete(self, Constraint* h) except -1 nogil:
         change(self.f, h, OUT)
@@ -202,26 +210,49 @@ cdef class Repairer:
         """The place of the first one that a fresh draw from P_G violates, or the list's length."""
         cdef Formula* f = self.f
         cdef Mark start = mark(f)
-        cdef int32_t at, last = listed.count - 1, found = listed.count
+        cdef int32_t at, found = listed.count
         cdef Constraint* h
+        cdef double rest = 0
         self.turn()
-        while last >= 0 and listed.items[last].form == SAFE:
-            last -= 1
-        f.work += last + 1
-        for at in range(last + 1):
+        f.work += listed.count
+        for at in range(listed.count):
+            if listed.items[at].form == VIOLATED:
+                found = listed.count = at
+                break
+            rest += min(listed.items[at].price, 2.0)
+        for at in range(listed.count):
             h = listed.items[at]
             if h.form == SAFE:
                 continue
-            if h.form != VIOLATED and not (h.price <= 1 if at == last else fits(f, h)):
-                found = at + self.split(Constraints(listed.items + at, listed.count - at))
+            if rest <= CHEAP or not fits(f, h):
+                found = at + (
+                    self.pick(tail(listed, at)) if total_price(tail(listed, at)) <= 1
+                    else self.split(tail(listed, at))
+                )
                 break
-            if h.form == VIOLATED or (uniform(self.random) < h.price and self.confirm(h)):
+            if uniform(self.random) < h.price and self.confirm(h, Constraints(NULL, 0)):
                 found = at
                 break
-            if at < last:
-                change(f, h, ADMITTED)
+            change(f, h, ADMITTED)
+            rest -= h.price
         go_back(f, start)
         return found
+
+    cdef int pick(self, Constraints listed) except -1 nogil:
+        """`first` for a list whose prices sum to at most 1. Nothing has to fit.
+
+        Being the first one violated are disjoint events, each no likelier than its price.
+        """
+        cdef double point = uniform(self.random)
+        cdef int32_t at
+        for at in range(listed.count):
+            point -= listed.items[at].price
+            if point < 0:
+                self.tally.picks += at > 0
+                if self.confirm(listed.items[at], Constraints(listed.items, at)):
+                    return at
+                break
+        return listed.count
 
     cdef int split(self, Constraints listed) except -1 nogil:
         """`first` for a list whose head does not fit, by drawing one of its variables outright."""
@@ -236,7 +267,7 @@ cdef class Repairer:
             if both.items[at].state == ADMITTED:
                 both.items[own] = both.items[at]
                 own += 1
-        f.top, both.count = start.top + own * sizeof(Constraint*), own
+        shorten(f, &both, own)
         for at in range(listed.count):
             append(f, &both, listed.items[at])
         for at in range(own):
@@ -253,8 +284,8 @@ cdef class Repairer:
                 return at - own
             go_back(f, trial)
 
-    cdef int confirm(self, const Constraint* h) except -1 nogil:
-        """True with probability exactly P_G[A_h] / price(h)."""
+    cdef int confirm(self, const Constraint* h, Constraints others) except -1 nogil:
+        """True with probability exactly P_G[A_h, and all `others` hold] / price(h)."""
         cdef Formula* f = self.f
         cdef double coin = uniform(self.random), fees = 0, loads = 0
         cdef const Account* accounts
@@ -272,21 +303,24 @@ cdef class Repairer:
             return False
         cdef Mark start = mark(f)
         self.depth += 1
-        cdef bint result = self.confirm_among_neighbours(h, coin, fees)
+        cdef bint result = self.confirm_among_neighbours(h, others, coin, fees)
         self.depth -= 1
         go_back(f, start)
         return result
 
     cdef int confirm_among_neighbours(
-        self, const Constraint* h, double coin, double fees
+        self, const Constraint* h, Constraints others, double coin, double fees
     ) except -1 nogil:
         cdef Formula* f = self.f
         cdef int32_t* values = <int32_t*>take(f, 4 * h.size)
         cdef Constraints near, given
         cdef Constraint* j
-        cdef int32_t at, opposed = 0, live = 0
+        cdef int32_t at, in_g, opposed = 0, live = 0
         cdef double unspent = 1
         neighbours(f, h, ADMITTED, &near)
+        in_g = near.count
+        for at in range(others.count):
+            append(f, &near, others.items[at])
         draw_side(f, h, True, self.random, values)
         pin_all(f, near, h, values, &given)
         for at in range(near.count):
@@ -294,7 +328,7 @@ cdef class Repairer:
             if given.items[at].form == VIOLATED:
                 return False
             # A clause that agrees with `h` stays in G, since its pinned form implies it.
-            if not (h.is_lopsided and j.is_lopsided and given.items[at].form != SAFE):
+            if at < in_g and not (h.is_lopsided and j.is_lopsided and given.items[at].form != SAFE):
                 unspent *= 1 - j.price
                 near.items[opposed] = j
                 opposed += 1
@@ -309,10 +343,28 @@ cdef class Repairer:
             # This ends well with probability (1 - price(j)) / (1 - P_G[A_j]).
             while uniform(self.random) < j.price:
                 self.turn()
-                if not self.confirm(j):
+                if not self.confirm(j, Constraints(NULL, 0)):
                     return False
         sort(given.items, given.items + live, is_likelier)
         return self.first(Constraints(given.items, live)) == live
+
+
+cdef inline Constraints tail(Constraints listed, int32_t start) noexcept nogil:
+    return Constraints(listed.items + start, listed.count - start)
+
+
+cdef inline double total_price(Constraints listed) noexcept nogil:
+    cdef double total = 0
+    cdef int32_t at
+    for at in range(listed.count):
+        total += listed.items[at].price
+    return total
+
+
+cdef inline void shorten(Formula* f, Constraints* listed, int32_t count) noexcept nogil:
+    """Cut the list that is on top of the stack, so that it can grow again."""
+    f.top -= (listed.count - count) * sizeof(Constraint*)
+    listed.count = count
 
 
 cdef bint is_likelier(const Constraint* one, const Constraint* other) noexcept nogil:
@@ -353,7 +405,7 @@ cdef int neighbours(Formula* f, const Constraint* h, int most, Constraints* near
             fetch_scope(j)
             j.stamp, near.items[kept] = 1, j
             kept += 1
-    near.count = kept
+    shorten(f, near, kept)
     for at in range(kept):
         near.items[at].stamp = 0
         fetch_sites(f, near.items[at])

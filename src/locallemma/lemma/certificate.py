@@ -46,7 +46,7 @@ def certify(system: System, *, slack: float = 0.5) -> Certificate:
     search = _Search(system)
     heavy = search.chances >= MOST_PRICE
     for _ in range(ATTEMPTS):
-        for share in (1, 1 / 4, 1 / 32):
+        for share in (1, 0.7, 0.5, 0.25, 0.05):
             budgets, offenders = search.iterate(heavy, slack * share)
             if not offenders.any():
                 return search.certificate(budgets, heavy)

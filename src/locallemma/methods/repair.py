@@ -18,6 +18,8 @@ WORK_LIMIT = 200_000_000
 TRIAL_WORK_LIMIT = WORK_LIMIT // 50
 #: A trial draws samples until it has met about this many violations.
 TRIAL_VIOLATIONS = 200
+#: Less makes pinned constraints fit too rarely; more raises every price.
+SLACK = 0.35
 CUT_OFF = "repair was cut off: the problem is unsatisfiable, or too dense for the local lemma"
 
 
@@ -32,7 +34,7 @@ class Repair:
     @classmethod
     def of(cls, system: System) -> "Repair":
         system = most_lopsided(system)
-        certificate = certify(system)
+        certificate = certify(system, slack=SLACK)
         ordered, lopsided = heavy_last(system, certificate)
         violations = float(np.minimum(certificate.prices, 1).sum())
         return cls(ordered, certificate.limits, lopsided, certificate.heavy_price, violations)

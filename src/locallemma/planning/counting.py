@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -45,16 +45,16 @@ def count(
     """The best interval found. It reports each better one, and notes why if it stays too wide."""
     try:
         counting = _Counting(Reduced(draft, pins), context, report)
-        try:
-            with counting.resources:
-                counting.run(width)
-        except _ZeroFactorError:
-            pass
-        except NoAnswerError as error:
-            context.note(error)
-        return counting.result()
     except UnsatisfiableError:
         return Counted(Bounds.exactly(0), (_plain_method(context),))
+    try:
+        with counting.resources, suppress(_ZeroFactorError):
+            counting.run(width)
+    except UnsatisfiableError:
+        return Counted(Bounds.exactly(0), ("sat" if context.method == AUTO else context.method,))
+    except NoAnswerError as error:
+        context.note(error)
+    return counting.result()
 
 
 def _plain_method(context: Context) -> str:
@@ -127,7 +127,7 @@ class _Counting:
     def _so_far(self) -> Counted:
         bounds = Bounds.product([self._free_bounds, *(factor.bounds for factor in self._factors)])
         methods = dict.fromkeys(factor.method for factor in self._factors if factor.method)
-        if not methods and self._factors and self._context.method == AUTO:
+        if not methods and bounds.width == math.inf and self._context.method == AUTO:
             return Counted(bounds, ("none",))
         return Counted(bounds, tuple(methods) or (_plain_method(self._context),))
 
@@ -163,8 +163,8 @@ class _Counting:
     def _finish(self, factor: _Factor, width: float) -> None:
         piece = factor.piece
         if piece.kind is Kind.HIDDEN:
-            method, _ = find_solution(piece.system, 0, self._context)
-            self._improve(factor, method, Bounds.exactly(1))
+            find_solution(piece.system, 0, self._context)
+            factor.bounds = Bounds.exactly(1)
         exact = self._exact_methods(factor)
         is_in_reach = piece.kind is Kind.CERTIFIED or factor.bounds.width <= width
         if factor.bounds.exact is None and (piece.is_small or not is_in_reach):

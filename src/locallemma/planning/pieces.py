@@ -21,6 +21,8 @@ from locallemma.model.system import Domain, System
 TINY_BITS = 12
 #: A piece with so few is worth some seconds of exact methods even where an interval is at hand.
 SMALL_BITS = 64
+#: A piece with so few is worth this many times the usual cost of elimination.
+MODEST_BITS, MODEST_FACTOR = 256, 10
 
 
 class Certified(Protocol):
@@ -51,8 +53,12 @@ class Piece(Generic[Local]):
     local: Local | None = None  # the job for the local lemma's method, where that applies
 
     @property
+    def bits(self) -> float:
+        return float(np.log2(self.system.sizes).sum())
+
+    @property
     def is_small(self) -> bool:
-        return float(np.log2(self.system.sizes).sum()) <= SMALL_BITS
+        return self.bits <= SMALL_BITS
 
 
 class Reduced:
@@ -126,6 +132,7 @@ class Reduced:
 def _sorted(
     piece: Piece[Local], localise: Callable[[System], Local] | None, cheap: float, stop: Stop
 ) -> Piece[Local]:
+    cheap *= MODEST_FACTOR if piece.bits <= MODEST_BITS else 1
     piece.plan = elimination.plan(piece.system, stop, projection=piece.projection, max_cost=cheap)
     if piece.plan is not None:
         piece.kind = Kind.NARROW

@@ -32,7 +32,7 @@ MOST_LISTED = 1000
 
 @dataclass(frozen=True)
 class Choice:
-    method: str
+    method: str | None  # None for variables that no sample shows
     job: Job[Batch, Drawn]
     tolerance: float = 1.0  # each solution's probability is within this factor of the right one
     distance: float = 0.0  # the total variation distance from the right distribution
@@ -81,7 +81,7 @@ def plan(
     for piece, choice in zip(pieces, choices, strict=True):
         if piece.projection is not None and choice.method == "elimination":
             unset[np.delete(piece.variables, piece.projection)] = True
-    methods = dict.fromkeys(choice.method for choice in choices)
+    methods = dict.fromkeys(choice.method for choice in choices if choice.method)
     return SamplingPlan(
         Joined(tuple(sources), reduced.original, reduced.system, unset, draft.shown()),
         tuple(methods) or ("repair" if context.method == AUTO else context.method,),
@@ -111,8 +111,8 @@ class _Chooser:
     def best(self, piece: Piece[Repair]) -> Choice:
         stop = self._context.stop
         if piece.kind is Kind.HIDDEN:
-            method, row = find_solution(piece.system, 0, self._context)
-            return Choice(method, Listed(row[None, :], (1,)))
+            _, row = find_solution(piece.system, 0, self._context)
+            return Choice(None, Listed(row[None, :], (1,)))
         exact = self._exact_methods(piece)
 
         def eliminate(seconds: float | None) -> Choice | None:
