@@ -8,7 +8,6 @@ reference is the guide's value.
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -18,17 +17,21 @@ from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.bounds import ROUNDING, Bounds
 from locallemma.methods.lp.forms import Forms, connected, variables_of
 from locallemma.methods.lp.formula import Formula
-from locallemma.methods.lp.guide import Guide, by_potential
+from locallemma.methods.lp.guide import Guide, attempts, by_potential
 from locallemma.methods.lp.intervals import Interval
 from locallemma.methods.lp.ledger import Ledger
-from locallemma.methods.lp.leftover import Component, dead_ends
+from locallemma.methods.lp.leftover import (
+    LEFTOVER_SECONDS,
+    Component,
+    dead_ends,
+    with_free_variables,
+)
 from locallemma.methods.lp.marginal import DISCOURAGING_NODES, Marginal, node_limits
 from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.settings import Note, Settings, resolve
 from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.system import System
 
-_LEFTOVER_SECONDS = 10
 _MOST_DETOURS = 32
 _NODES_BETWEEN_REPORTS = 20_000
 
@@ -55,8 +58,9 @@ def count(
     try:
         forms = Forms(system, stop)
         settings = resolve(forms, options, math.expm1(min(width, 2) / 2), note)
-        if found := _find_guide(forms, settings, note):
-            _Product(*found, settings, width, improve).refine()
+        ledger = Ledger(forms)
+        if found := _find_guide(forms, settings, ledger, note):
+            _Product(*found, settings, width, improve).refine(ledger)
             if best.width > width:
                 note("The interval stays wider than asked: the coupling trees can grow no more.")
     except UnsatisfiableError:
@@ -67,12 +71,12 @@ def count(
 
 
 def _find_guide(
-    forms: Forms, settings: Settings, note: Note
+    forms: Forms, settings: Settings, ledger: Ledger, note: Note
 ) -> tuple[Guide, list[Component]] | None:
     """A guide that extends to a solution and whose leftover components can be counted."""
-    for threshold in settings.guide_thresholds:
+    for threshold, withheld in attempts(settings, ledger):
         try:
-            return _past_dead_ends(forms, settings, threshold)
+            return _past_dead_ends(forms, settings, threshold, withheld)
         except NoAnswerError as error:
             forms.stop.check()
             reason = error
@@ -81,16 +85,15 @@ def _find_guide(
 
 
 def _past_dead_ends(
-    forms: Forms, settings: Settings, threshold: float
+    forms: Forms, settings: Settings, threshold: float, withheld: set[int]
 ) -> tuple[Guide, list[Component]]:
     """Outside the lemma's regime a guide can rule out every solution: freeze more there."""
-    withheld: set[int] = set()
     for _ in range(_MOST_DETOURS):
         guide = by_potential(Guide(forms, settings, threshold, withheld), settings)
         parts = sorted(connected(guide.formula.current), key=len)
         components = []
         for part in parts:
-            components.append(Component(forms, part, _LEFTOVER_SECONDS))
+            components.append(Component(forms, part, LEFTOVER_SECONDS))
             if not components[-1].weight and part[0].scope:
                 # With no pin on it, the part is the input's own, and no larger one matters.
                 _require_pins(guide, [form.constraint for form in part])
@@ -142,14 +145,13 @@ class _Product:
         self._uppers = [math.inf] * len(own)
         self._is_spent = [False] * len(own)
 
-    def refine(self) -> None:
+    def refine(self, ledger: Ledger) -> None:
         """Pass along the guide again and again, each time with larger trees where they help."""
         if not self._steps:
             summed = {variable for part in self._components for variable in part.variables}
             self._improve(self._exactly(math.prod(c.weight for c in self._components), summed))
             return
         try:
-            ledger = Ledger(self._forms)
             for limit in node_limits(self._settings):
                 if self._improve(self._bounds()) or self._walk(ledger.copy(), limit):
                     break
@@ -193,7 +195,7 @@ class _Product:
             lower, upper = _log_sum(marginal.masses())
             self._lowers[step] = max(self._lowers[step], lower)
             self._uppers[step] = min(self._uppers[step], upper)
-            if self._uppers[step] - self._lowers[step] <= goal or marginal.size >= limit:
+            if self._uppers[step] - self._lowers[step] <= goal or marginal.effort >= limit:
                 return marginal.size
             if not marginal.refine():
                 self._is_spent[step] = True
@@ -224,12 +226,7 @@ class _Product:
         return bounds
 
     def _exactly(self, weight: int, summed: set[int]) -> Bounds:
-        """The count, given the whole weight of the `summed` variables, when the others are free."""
-        choices = self._forms.choices
-        free = Counter(c.total for variable, c in enumerate(choices) if variable not in summed)
-        scales = Counter(c.scale for c in choices)
-        above = weight * math.prod(total**times for total, times in free.items())
-        return Bounds.exactly(Fraction(above, math.prod(s**times for s, times in scales.items())))
+        return Bounds.exactly(with_free_variables(self._forms, weight, summed))
 
 
 def _log_sum(masses: list[Interval]) -> Interval:

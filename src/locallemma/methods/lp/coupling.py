@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from locallemma.methods.lp.exact import MOST_VARIABLES, Exact, TooLargeError
-from locallemma.methods.lp.forms import HOLDS, Form, variables_of
+from locallemma.methods.lp.exact import MOST_VARIABLES, TooLargeError
+from locallemma.methods.lp.forms import HOLDS, Form, connected, variables_of
 from locallemma.methods.lp.formula import Formula
 from locallemma.methods.lp.intervals import Interval, quotient
+from locallemma.methods.lp.leftover import Component
 
 Pair = tuple[Form, Form]
 
@@ -53,17 +54,20 @@ class Coupling:
             if len(self.frozen) > MOST_VARIABLES:
                 raise TooLargeError("too many variables are frozen")
 
-    def leaf_ratio(self, work: int) -> Interval:
-        """The ratio at a leaf (`lem:factorization`).
+    def leaf_ratio(self, work: int, seconds: float = 0) -> Interval:
+        """The ratio at a leaf (`lem:factorization`), or `NoAnswerError` if it is too much work.
 
         The unsettled constraints have only frozen variables left, and no other constraint has
         any. The others are the same under x and y, so their weight cancels.
         """
-        exact = Exact(self.formula.forms, work)
         pairs = [self.pair(constraint) for constraint in self._unsettled()]
-        variables = variables_of(form for pair in pairs for form in pair)
-        x, y = (exact.weight([pair[side] for pair in pairs], variables) for side in (0, 1))
-        return quotient(x, y)
+        weights, totals = [1, 1], [1, 1]
+        for side in 0, 1:
+            for part in connected([pair[side] for pair in pairs]):
+                component = Component(self.formula.forms, part, seconds, work=work)
+                weights[side] *= component.weight
+                totals[side] *= component.total
+        return quotient(weights[0] * totals[1], weights[1] * totals[0])
 
     def _unsettled(self) -> list[int]:
         """The constraints that touch V_D; unless as printed, only those on which it can tell."""

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods.lp.forms import VIOLATED, Form, Forms, connected, variables_of
@@ -15,6 +16,14 @@ class TooLargeError(NoAnswerError):
     """A connected part is too large to be summed exactly."""
 
 
+class _Split(NamedTuple):
+    """A variable of a part, and the part's weight and forms under each choice for it."""
+
+    variable: int
+    weights: list[int]
+    outcomes: list[tuple[Form, ...]]
+
+
 class Exact:
     """Exhaustive search that splits into connected parts and remembers each.
 
@@ -24,7 +33,7 @@ class Exact:
     def __init__(self, forms: Forms, work: int) -> None:
         self._forms = forms
         self._work = work
-        self._known: dict[tuple[Form, ...], tuple[int, list[int]]] = {}
+        self._known: dict[tuple[Form, ...], _Split] = {}
 
     def weight(self, forms: Iterable[Form], variables: set[int]) -> int:
         """The weight of the assignments of `variables`, which cover the forms, that all allow."""
@@ -34,23 +43,22 @@ class Exact:
         choices = self._forms.choices
         total = math.prod([choices[v].total for v in variables - variables_of(listed)])
         for part in connected(listed):
-            total *= sum(self._branches(part)[1])
+            total *= sum(self._branches(part).weights)
             if not total:
                 break
         return total
 
     def draw(self, part: tuple[Form, ...], generator: random.Random) -> dict[int, int]:
         """A choice for each variable of a connected part of positive weight, in proportion."""
-        variable, weights = self._branches(part)
+        variable, weights, outcomes = self._branches(part)
         drawn = {variable: pick(weights, generator)}
-        for smaller in connected(self._forms.split(f, variable)[drawn[variable]] for f in part):
+        for smaller in connected(row[drawn[variable]] for row in outcomes):
             drawn |= self.draw(smaller, generator)
         for free in sorted(variables_of(part) - drawn.keys()):
             drawn[free] = pick(self._forms.choices[free].weights, generator)
         return drawn
 
-    def _branches(self, part: tuple[Form, ...]) -> tuple[int, list[int]]:
-        """A variable, and the part's weight under each choice for it."""
+    def _branches(self, part: tuple[Form, ...]) -> _Split:
         if part not in self._known:
             scores: dict[int, float] = {}
             for form in part:
@@ -66,7 +74,7 @@ class Exact:
                 if self._work < 0 or len(scores) > MOST_VARIABLES:
                     raise TooLargeError("a component is too large to be summed exactly")
                 weights.append(weight * self.weight([row[choice] for row in outcomes], rest))
-            self._known[part] = variable, weights
+            self._known[part] = _Split(variable, weights, outcomes)
         return self._known[part]
 
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
+from locallemma.methods.lp.leanings import chances_by_value
 from locallemma.methods.stop import Stop
 from locallemma.model.diagram import Diagram
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, Domain, System
@@ -17,7 +18,7 @@ Rule = tuple[int, ...] | Diagram | None
 
 #: Probabilities of values, and ratios, are kept above this, so that a few can be multiplied.
 SMALLEST = 1e-100
-_MOST_KEPT = 500_000
+_MOST_KEPT = 300_000
 
 
 @dataclass(eq=False, slots=True)
@@ -46,7 +47,8 @@ class Choices:
         self.weights = [int(domain[value] * self.scale) for value in self.values]
         self.total = sum(self.weights)
         self.chances = [weight / self.total for weight in self.weights]
-        if min(self.chances) < SMALLEST:
+        self.least_chance = min(self.chances)
+        if self.least_chance < SMALLEST:
             raise NoAnswerError("lp needs each variable's weights within a factor of 10^100")
         self.chance_of = dict(zip(self.values, self.chances, strict=True))
         self.distribution = np.zeros(len(domain))
@@ -65,6 +67,8 @@ class Forms:
         self._splits: dict[tuple[Form, int], tuple[Form, ...]] = {}
         self._pinned: dict[tuple[Diagram, int, int], tuple[tuple[int, ...], Diagram]] = {}
         self._chances: dict[tuple[Diagram, tuple[Choices, ...]], float] = {}
+        self._leanings: dict[Form, dict[int, list[float]]] = {}
+        self._shapes: dict[tuple[Rule, tuple[Choices, ...]], list[list[float]]] = {}
         self._restricted: dict[tuple[Diagram, tuple[Choices, ...]], Diagram] = {}
         starts, owners = system.occurrences
         #: The ascending constraints on each variable, and each constraint's variables.
@@ -78,6 +82,8 @@ class Forms:
             stop.check()
             self.scopes.append(tuple(system.scope(constraint).tolist()))
             self.unpinned.append(self._read(constraint))
+        if VIOLATED in self.unpinned:
+            raise UnsatisfiableError("a constraint can never hold")
 
     def split(self, form: Form, variable: int) -> tuple[Form, ...]:
         """The form under each choice for `variable`."""
@@ -91,11 +97,23 @@ class Forms:
             self._splits[form, variable] = known
         return known
 
+    def leanings(self, form: Form) -> dict[int, list[float]]:
+        """For each variable and choice, at least `P[violated | choice] / P[violated]`."""
+        known = self._leanings.get(form)
+        if known is None:
+            key = form.rule, tuple([self.choices[variable] for variable in form.scope])
+            if key not in self._shapes:
+                self._shapes[key] = _leanings(*key, form.chance)
+            known = self._leanings[form] = dict(zip(form.scope, self._shapes[key], strict=True))
+        return known
+
     def tidy(self) -> None:
         """Bound the memory. Not while a tree is growing, which compares forms by identity."""
         if len(self._forms) + len(self._splits) > _MOST_KEPT:
             for table in self._forms, self._splits, self._pinned, self._chances:
                 table.clear()
+            self._leanings.clear()
+            self._shapes.clear()
 
     def _read(self, constraint: int) -> Form:
         scope, rule = self.scopes[constraint], int(self.system.rule_of[constraint])
@@ -149,6 +167,22 @@ class Forms:
             return math.fsum(terms) if common else None
         factors = [c.chance_of.get(value, 0.0) for c, value in zip(choices, rule, strict=True)]
         return math.prod(factors) if all(factors) else None
+
+
+def _leanings(rule: Rule, choices: tuple[Choices, ...], chance: float) -> list[list[float]]:
+    if chance < SMALLEST:  # too small to divide by, but no value gains more than this
+        return [[1 / share for share in c.chances] for c in choices]
+    if isinstance(rule, Diagram):
+        rows = chances_by_value(rule, [c.distribution for c in choices])
+        return [(row[c.values] / chance).tolist() for row, c in zip(rows, choices, strict=True)]
+    if rule is None:
+        all_equal = {
+            value: math.prod([c.chance_of.get(value, 0.0) for c in choices]) / chance
+            for value in choices[0].values
+        }
+        return [[all_equal.get(a, 0.0) / p for a, p in c.chance_of.items()] for c in choices]
+    pairs = zip(choices, rule, strict=True)
+    return [[(a == value) / p for a, p in c.chance_of.items()] for c, value in pairs]
 
 
 def connected(forms: Iterable[Form]) -> list[tuple[Form, ...]]:

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator
 
 from locallemma.methods.lp.forms import Forms
 from locallemma.methods.lp.formula import Formula
+from locallemma.methods.lp.ledger import Ledger
 from locallemma.methods.lp.potential import Potential
 from locallemma.methods.lp.settings import Settings
+from locallemma.methods.lp.two_three_trees import square_components
 
 
 class Guide:
@@ -44,6 +46,14 @@ class Guide:
         self._freeze(changed)
         return changed
 
+    def components(self) -> list[tuple[list[int], list[int]]]:
+        """The dangerous constraints of each component of G^2(F), and their unset variables."""
+        forms = self.formula.forms
+        return [
+            (members, sorted({v for c in members for v in forms.scopes[c]} & self.frozen))
+            for members in square_components(forms, self.dangerous)
+        ]
+
     def _freeze(self, changed: Iterable[int]) -> None:
         formula = self.formula
         for constraint in (*self._unchecked, *changed):
@@ -52,6 +62,16 @@ class Guide:
                 scope = formula.forms.scopes[constraint]
                 self.frozen.update(v for v in scope if v not in formula.pins)
         self._unchecked = range(0)
+
+
+def attempts(settings: Settings, ledger: Ledger) -> list[tuple[float, set[int]]]:
+    """The thresholds and withheld variables to try, until the leftover can be summed.
+
+    Where the lemma bounds nothing, only a complete tree would, so it is best not to guide there.
+    """
+    plain = [(threshold, set[int]()) for threshold in settings.guide_thresholds]
+    unbounded = ledger.unbounded_variables() if len(plain) > 1 else set()
+    return [(plain[0][0], unbounded), *plain] if unbounded else plain
 
 
 def at_random(guide: Guide, generator: random.Random) -> Guide:

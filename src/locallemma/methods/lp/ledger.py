@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 from locallemma.lemma.certificate import certify
@@ -28,7 +28,7 @@ class Ledger:
 
     def __init__(self, forms: Forms) -> None:
         certificate = certify(forms.system)
-        self._on = forms.on
+        self._on, self._unpinned = forms.on, forms.unpinned
         self._lopsided: list[bool] = certificate.lopsided.tolist()
         self._budgets: list[float] = certificate.budgets.ravel().tolist()
         self._loads = [0] * len(self._budgets)
@@ -63,8 +63,7 @@ class Ledger:
         """At least the probability that `form` is violated, given any subset of G."""
         if not form.scope:
             return form.chance
-        loads = self._loads
-        return _price(form, sum([loads[account] for account in self._paid(form)]) * _UNIT)
+        return _price(form, self._fee(form, self._loads) * _UNIT)
 
     def heavy_beside(self, forms: Iterable[Form]) -> dict[int, float]:
         """The prices of the heavy forms that can matter to `forms`, which are connected."""
@@ -75,12 +74,18 @@ class Ledger:
             return {constraint: self.price(other) for constraint, other in heavy.items()}
         return {}
 
-    def proves_a_solution(self) -> bool:
-        """Whether the lemma shows that the forms with variables can all hold."""
-        return all(sum(map(self.price, heavy.values())) < 1 for heavy in self._heavy.values())
+    def unbounded_variables(self) -> set[int]:
+        """Those of the connected parts where W is 1 or more. Every other part has a solution."""
+        failing = {
+            part
+            for part, heavy in self._heavy.items()
+            if sum(self.heavy_beside(heavy.values()).values()) >= 1
+        }
+        constraints = [c for c, part in self._part_of.items() if part in failing] if failing else []
+        return {variable for c in constraints for variable in self._unpinned[c].scope}
 
     def _enter(self, constraint: int, form: Form, *, try_to_admit: bool) -> None:
-        if form is HOLDS or constraint not in self._part_of:
+        if form is HOLDS:
             return
         if form is VIOLATED or not try_to_admit or not self._admit(form):
             self._heavy.setdefault(self._part_of[constraint], {})[constraint] = form
@@ -93,7 +98,7 @@ class Ledger:
         waiting = {newcomer.constraint: newcomer}
         for _ in range(_MOST_REPRICED):
             form = waiting.pop(next(iter(waiting)))
-            price = _price(form, sum([budgets[account] for account in self._paid(form)]))
+            price = _price(form, self._fee(form, budgets))
             if price >= 0.75:
                 break
             old_entries.setdefault(form.constraint, self._withdraw(form.constraint))
@@ -103,7 +108,7 @@ class Ledger:
                     budgets[account] = loads[account] * _UNIT * _HEADROOM
                     for other in self._on[account // 3]:
                         entry = self._admitted.get(other)
-                        if entry and account in self._paid(entry[0]):
+                        if entry and self._pays(entry[0], account):
                             waiting[other] = entry[0]
             if not waiting:
                 return True
@@ -134,23 +139,16 @@ class Ledger:
             return [3 * v + value for v, value in zip(form.scope, form.rule, strict=True)]
         return [3 * v + 2 for v in form.scope]
 
-    def _paid(self, form: Form) -> list[int]:
-        own = [3 * v + 2 for v in form.scope]
+    def _fee(self, form: Form, amounts: Sequence[float]) -> float:
+        """The sum of `amounts` over the accounts that the form pays for."""
         if self._lopsided[form.constraint] and isinstance(form.rule, tuple):
-            return own + [3 * v + 1 - a for v, a in zip(form.scope, form.rule, strict=True)]
-        return own + [3 * v for v in form.scope] + [3 * v + 1 for v in form.scope]
+            literals = zip(form.scope, form.rule, strict=True)
+            return sum([amounts[3 * v + 1 - value] + amounts[3 * v + 2] for v, value in literals])
+        return sum([amounts[3 * v] + amounts[3 * v + 1] + amounts[3 * v + 2] for v in form.scope])
 
-
-class Prices(dict[Form, float]):
-    """The prices around one variable, worked out once each. Good until the ledger changes."""
-
-    def __init__(self, ledger: Ledger, around: list[Form]) -> None:
-        self._ledger = ledger
-        self.heavy = ledger.heavy_beside(around)
-
-    def __missing__(self, form: Form) -> float:
-        price = self[form] = self._ledger.price(form)
-        return price
+    def _pays(self, form: Form, account: int) -> bool:
+        is_own_literal = account % 3 < 2 and account in self._loaded(form)
+        return account // 3 in form.scope and not is_own_literal
 
 
 def _price(form: Form, paid: float) -> float:

@@ -2,37 +2,45 @@
 
 import math
 import random
+from collections import Counter
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from locallemma.methods import elimination
 from locallemma.methods.lp.exact import Exact, TooLargeError
-from locallemma.methods.lp.forms import VIOLATED, Form, Forms, variables_of
+from locallemma.methods.lp.forms import VIOLATED, Form, Forms, connected, variables_of
+from locallemma.methods.lp.formula import Formula
 from locallemma.model.arrays import flatten
 from locallemma.model.diagram import Diagram
 from locallemma.model.draft import Draft
-from locallemma.model.system import System
+from locallemma.model.system import System, Weight
 
+LEFTOVER_SECONDS = 10
 _SEARCH_WORK = 5_000
 
 
 class Component:
     """A connected part of the forms, with the exact `weight` of its solutions out of `total`.
 
-    Raises `NoAnswerError` if that would take over about `seconds`, as judged by a count of steps.
+    It is searched for `work` steps, then summed by elimination if that is estimated at no more
+    than `seconds`. No clock is read. Otherwise it raises `NoAnswerError`.
     """
 
-    def __init__(self, forms: Forms, part: tuple[Form, ...], seconds: float) -> None:
+    def __init__(
+        self, forms: Forms, part: tuple[Form, ...], seconds: float, *, work: int = _SEARCH_WORK
+    ) -> None:
         self._forms = forms
         self._part = part
         self.variables = sorted(variables_of(part))
-        self._search = Exact(forms, _SEARCH_WORK)
+        self._search = Exact(forms, work)
         self._plan = None
         try:
             self.weight = self._search.weight(part, set(self.variables))
         except TooLargeError:
-            self._plan = elimination.plan(self._system(), forms.stop, max_cost=seconds)
+            if seconds:
+                self._plan = elimination.plan(self._system(), forms.stop, max_cost=seconds)
             if self._plan is None:
                 raise TooLargeError(
                     f"the guide leaves a component of {len(self.variables):,} variables, which "
@@ -76,6 +84,26 @@ class Component:
         draft.add_clauses(*flatten(clauses), np.array(falsifying, np.int32))
         draft.add_not_all_equal(*flatten(edges))
         return draft.system()
+
+
+def weight_of_extensions(formula: Formula) -> Weight:
+    """The total weight of the solutions that extend the formula's pins (|S_P|)."""
+    forms = formula.forms
+    parts = [Component(forms, part, LEFTOVER_SECONDS) for part in connected(formula.current)]
+    pinned = [forms.choices[variable].weights[choice] for variable, choice in formula.pins.items()]
+    summed = variables_of(formula.current).union(formula.pins)
+    return with_free_variables(forms, math.prod(pinned + [part.weight for part in parts]), summed)
+
+
+def with_free_variables(forms: Forms, weight: int, summed: set[int]) -> Weight:
+    """A count, given the whole-number `weight` of the `summed` variables; the others are free."""
+    free = Counter(c.total for variable, c in enumerate(forms.choices) if variable not in summed)
+    scales = Counter(c.scale for c in forms.choices)
+    count = Fraction(
+        weight * math.prod(total**times for total, times in free.items()),
+        math.prod(scale**times for scale, times in scales.items()),
+    )
+    return count.numerator if count.denominator == 1 else count
 
 
 def dead_ends(current: list[Form], parts: list[tuple[Form, ...]], weights: list[int]) -> list[int]:

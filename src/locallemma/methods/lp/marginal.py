@@ -7,12 +7,13 @@ from contextlib import suppress
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import resampling
 from locallemma.methods.lp import intervals
-from locallemma.methods.lp.forms import VIOLATED, Forms, connected
+from locallemma.methods.lp.forms import Forms, connected
 from locallemma.methods.lp.formula import Formula
 from locallemma.methods.lp.intervals import Interval
-from locallemma.methods.lp.ledger import Ledger, Prices
+from locallemma.methods.lp.ledger import Ledger
 from locallemma.methods.lp.leftover import Component
 from locallemma.methods.lp.options import Options
+from locallemma.methods.lp.prices import Prices
 from locallemma.methods.lp.program import Program
 from locallemma.methods.lp.settings import MOST_NODES, Note, Settings, resolve
 from locallemma.methods.lp.tree import Tree
@@ -22,7 +23,9 @@ from locallemma.model.system import System
 #: From this size on, a tree that still gives no bound ends its pass: the others would be as bad.
 DISCOURAGING_NODES = 4096
 _FIRST_EXACT_NODES = 128
-_EXACT_WORK_PER_NODE = 8
+_STUCK_NODES = 16_384
+#: An attempt at the exact ratio may cost about as much as the tree has.
+_EXACT_WORK_PER_NODE, _SECONDS_PER_NODE = 4, 5e-5
 _ROUNDING_WIDTH = 1e-11
 _LOPSIDED_RATIO = 1e6
 
@@ -50,7 +53,7 @@ class Marginal:
         self._variable = variable
         self._precision = precision
         self._chances = formula.forms.choices[variable].chances
-        self._prices = Prices(ledger, formula.depending_on(variable))
+        self._prices = Prices(formula, ledger, variable)
         self._may_change = reference is None
         if reference is None:
             risks = formula.risks(variable)
@@ -60,6 +63,11 @@ class Marginal:
     @property
     def size(self) -> int:
         return sum([len(tree.nodes) for tree in self._ratios])
+
+    @property
+    def effort(self) -> int:
+        """0 before any refinement, and then the size of the largest tree."""
+        return max(len(tree.nodes) for tree in self._ratios) if self._is_refined else 0
 
     def masses(self) -> list[Interval]:
         """Each value's own probability times its ratio. The marginal is in proportion to them."""
@@ -74,6 +82,7 @@ class Marginal:
             self._run_as_printed()
         else:
             self._grow()
+        self._is_refined = True
         if self._may_change:
             for choice, tree in enumerate(self._trees):
                 if tree and _LOPSIDED_RATIO < self._ratios[tree][0] <= self._ratios[tree][1]:
@@ -95,6 +104,7 @@ class Marginal:
         self._trees = [trees[key] for key in keys]
         self._ratios = {tree: tree.ratio for tree in trees.values() if tree}
         self._is_spent = not any(tree.can_grow for tree in self._ratios)
+        self._is_refined = False
         self._next_exact = _FIRST_EXACT_NODES
 
     def _run_as_printed(self) -> None:
@@ -114,9 +124,9 @@ class Marginal:
         room = MOST_NODES - self.size
         worth_growing = min(max(widths.values()), 1) / 4
         for tree, width in widths.items():
-            if width >= worth_growing and room > 0:
+            if not self._is_refined or (width >= worth_growing and room > 0):
                 before = len(tree.nodes)
-                tree.grow(before + min(before + 4, room))
+                tree.grow(before + min(before + 4, room) if self._is_refined else 1)
                 room -= len(tree.nodes) - before
         self._is_spent = room <= 0 or not any(tree.can_grow for tree in widths)
         effort = MOST_NODES if self._is_spent else self.size
@@ -124,14 +134,17 @@ class Marginal:
             self._next_exact = 4 * effort
             wide = [tree for tree in self._ratios if intervals.width(tree.ratio) > _ROUNDING_WIDTH]
             for tree in wide:
-                tree.try_to_finish(_EXACT_WORK_PER_NODE * effort // len(wide))
+                is_stuck = effort >= _STUCK_NODES or intervals.width(tree.ratio) == math.inf
+                seconds = _SECONDS_PER_NODE * effort / len(wide) if is_stuck else 0
+                tree.try_to_finish(_EXACT_WORK_PER_NODE * effort // len(wide), seconds)
             self._is_spent |= not any(tree.can_grow for tree in widths)
         self._ratios = {tree: tree.ratio for tree in self._ratios}
 
 
 def node_limits(settings: Settings) -> Iterator[float]:
-    """The size at which each pass over the variables leaves a marginal and goes on."""
+    """The effort at which each pass over the variables leaves a marginal and goes on."""
     if not settings.as_printed:
+        yield 0
         limit = 1
         while 4 * limit < MOST_NODES:
             yield limit
@@ -183,7 +196,7 @@ def _narrow(
                     row[value] = max(row[value][0], share[0]), min(row[value][1], share[1])
                     if row[value][0] > row[value][1]:
                         raise UnsatisfiableError("the problem has no solution")
-                if widest(variable) <= width or marginal.size >= limit:
+                if widest(variable) <= width or marginal.effort >= limit:
                     break
                 if not marginal.refine():
                     spent.add(variable)
@@ -195,9 +208,7 @@ def _narrow(
 
 def _look_for_a_solution(forms: Forms, ledger: Ledger, note: Note) -> None:
     """A ratio says nothing about a far-away contradiction, which would leave no marginals."""
-    if VIOLATED in forms.unpinned:
-        raise UnsatisfiableError("the problem has no solution")
-    if ledger.proves_a_solution():
+    if not ledger.unbounded_variables():
         return
     with suppress(NoAnswerError):
         if not all(Component(forms, part, 1).weight for part in connected(forms.unpinned)):

@@ -24,12 +24,13 @@ class Program:
     the solver's, and its upper bounds follow from LP3. Ratios are those of `Tree`.
     """
 
-    def __init__(self, tree: Tree, stop: Stop) -> None:
+    def __init__(self, tree: Tree, stop: Stop, *, tilt: float = 1.0) -> None:
+        """Every ratio is multiplied by `tilt`, which can put in the weights of the root's pins."""
         self._stop = stop
         self.unknowns = 2 * len(tree.nodes)
         flows: list[dict[int, float]] = []
         agreements: list[dict[int, float]] = []
-        tilts = [1.0] * len(tree.nodes)  # w(x) / w(y), for the pins below the root
+        tilts = [tilt] * len(tree.nodes)  # w(x) / w(y)
         lowers, uppers = [], []
         for index, node in enumerate(tree.nodes):
             stop.check()
@@ -43,8 +44,8 @@ class Program:
             q = len(chances)
             children = np.arange(branching.first, branching.first + q * q).reshape(q, q)
             for child in children.ravel().tolist():
-                tilt = chances[tree.nodes[child].a] / chances[tree.nodes[child].b]
-                tilts[child] = tilts[index] * tilt if is_in_range else math.inf
+                step = chances[tree.nodes[child].a] / chances[tree.nodes[child].b]
+                tilts[child] = tilts[index] * step if is_in_range else math.inf
             for side, slacks in enumerate([branching.slack_x, branching.slack_y]):
                 for value, row in enumerate(
                     (2 * (children.T if side else children) + side).tolist()

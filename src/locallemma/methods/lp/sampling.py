@@ -11,16 +11,15 @@ import numpy as np
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import resampling
 from locallemma.methods.lp.exact import MOST_VARIABLES, pick
-from locallemma.methods.lp.forms import VIOLATED, Form, Forms, connected
-from locallemma.methods.lp.guide import Guide, at_random
+from locallemma.methods.lp.forms import Form, Forms, connected
+from locallemma.methods.lp.guide import Guide, at_random, attempts
 from locallemma.methods.lp.intervals import Interval, cumulative_shares
 from locallemma.methods.lp.ledger import Ledger
-from locallemma.methods.lp.leftover import Component
+from locallemma.methods.lp.leftover import LEFTOVER_SECONDS, Component
 from locallemma.methods.lp.marginal import Marginal
 from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.potential import Potential
 from locallemma.methods.lp.settings import MOST_NODES, Note, resolve
-from locallemma.methods.lp.two_three_trees import square_components
 from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.arrays import Flags, Values, value_type
 from locallemma.model.system import System
@@ -28,7 +27,7 @@ from locallemma.model.system import System
 #: The boundaries between a variable's values on [0, 1], and the nodes spent to enclose them.
 Round = tuple[list[Interval], int]
 
-_TRIAL_SECONDS, _LEFTOVER_SECONDS = 1, 10
+_TRIAL_SECONDS = 1
 _NODES_PER_SAMPLE, _NODES_PER_VARIABLE = 5 * MOST_NODES, 500
 _LONGEST_REMEMBERED, _MOST_REMEMBERED = 24, 20_000
 
@@ -52,8 +51,6 @@ class Sampler:
         self, system: System, options: Options, stop: Stop, *, epsilon: float, note: Note
     ) -> None:
         self._forms = Forms(system, stop)
-        if VIOLATED in self._forms.unpinned:
-            raise UnsatisfiableError("the problem has no solution")
         self._settings = resolve(self._forms, options, epsilon, note)
         self._ledger = Ledger(self._forms)
         self._note = note
@@ -63,7 +60,7 @@ class Sampler:
         self._unpinned_components: dict[tuple[Form, ...], Component] = {}
         self.error = epsilon / 8 if options.as_printed else 0.0
         self._step_error = self.error / max(system.n, 1)
-        self._threshold = self._choose_threshold()
+        self._threshold, self._withheld = self._try_guides()
 
     def draw(self, seed: int, first: int, count: int, stop: Stop) -> tuple[Values, Flags]:
         """Rows `first` onward of the stream that `seed` names, and which took the way out."""
@@ -86,33 +83,34 @@ class Sampler:
                         self._note(f"A sample took the Moser-Tardos way out, because {reason}.")
         return rows[: len(took_way_out)], np.array(took_way_out, bool)
 
-    def _choose_threshold(self) -> float:
-        """The least p' whose leftover is small, in a trial that no sample depends on."""
-        unpinned = self._forms.unpinned
-        for threshold in self._settings.guide_thresholds:
-            guide = at_random(Guide(self._forms, self._settings, threshold), random.Random(0))
+    def _try_guides(self) -> tuple[float, set[int]]:
+        """The first guide whose leftover is small, in a trial that is the same for every seed."""
+        for threshold, withheld in attempts(self._settings, self._ledger):
+            guide = Guide(self._forms, self._settings, threshold, withheld)
             try:
-                for part in connected(guide.formula.current):
-                    component = Component(self._forms, part, _TRIAL_SECONDS)
-                    if all(form.scope and form is unpinned[form.constraint] for form in part):
-                        if not component.weight:
-                            raise UnsatisfiableError("the problem has no solution")
-                        self._unpinned_components[part] = component
+                for part in connected(at_random(guide, random.Random(0)).formula.current):
+                    self._try_component(part)
             except NoAnswerError as error:
                 self._forms.stop.check()
                 reason = str(error)
                 continue
-            for part in connected(unpinned):
-                pinned = {v for form in part for v in form.scope if v in guide.formula.pins}
-                is_unbounded = sum(self._ledger.heavy_beside(part).values()) >= 1
-                if is_unbounded and len(pinned) > MOST_VARIABLES:
-                    raise NoAnswerError("lp cannot sample: the lemma bounds no marginal here")
-            return threshold
+            if len(self._ledger.unbounded_variables() - guide.frozen) > MOST_VARIABLES:
+                raise NoAnswerError("lp cannot sample: the lemma bounds no marginal here")
+            return threshold, withheld
         raise NoAnswerError(f"lp cannot sample: {reason}")
+
+    def _try_component(self, part: tuple[Form, ...]) -> None:
+        """A part that no pin has touched may be in every sample, so it is worth keeping."""
+        if any(form is not self._forms.unpinned[form.constraint] for form in part):
+            Component(self._forms, part, _TRIAL_SECONDS)
+        elif part not in self._unpinned_components:
+            self._unpinned_components[part] = Component(self._forms, part, LEFTOVER_SECONDS)
+            if not self._unpinned_components[part].weight:
+                raise UnsatisfiableError("the problem has no solution")
 
     def _sample(self, generator: random.Random) -> list[int]:
         forms, settings = self._forms, self._settings
-        guide = Guide(forms, settings, self._threshold)  # S1
+        guide = Guide(forms, settings, self._threshold, self._withheld)  # S1
         formula, ledger = guide.formula, self._ledger.copy()
         # E only promises that the printed program is accurate, which the defaults see directly.
         tests_event = settings.as_printed and settings.refined
@@ -126,7 +124,7 @@ class Sampler:
                 potential.update(changed, formula)
         _require_event(potential)
         if settings.as_printed:  # S6
-            sizes = map(len, square_components(forms, guide.dangerous))
+            sizes = [len(members) for members, _ in guide.components()]
             if max(sizes, default=0) > settings.largest_component:
                 raise _WayOutError("the frozen constraints formed a large component")
         drawn = formula.pins | self._draw_leftover(formula.current, generator)  # S7
@@ -184,7 +182,7 @@ class Sampler:
         for part in connected(current):
             try:
                 known = self._unpinned_components.get(part)
-                component = known or Component(self._forms, part, _LEFTOVER_SECONDS)
+                component = known or Component(self._forms, part, LEFTOVER_SECONDS)
                 if not component.weight:
                     # If there were a solution, each value so far would have had a positive share.
                     raise UnsatisfiableError("the problem has no solution")

@@ -16,7 +16,6 @@ Note = Callable[[str], None]
 #: Of the coupling trees of one variable together: about 300 MB.
 MOST_NODES = 400_000
 _MOST_LISTED = 2**32  # assignments of the frozen variables at a printed leaf
-_COUPLING_THRESHOLD = 0.3
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,8 @@ def resolve(forms: Forms, options: Options, epsilon: float, note: Note) -> Setti
     return Settings(
         as_printed=False,
         guide_thresholds=tuple(thresholds),
-        coupling_threshold=float(options.coupling_threshold or _COUPLING_THRESHOLD),
+        # With bounds at the cut leaves, freezing only puts off the pins that would narrow them.
+        coupling_threshold=float(options.coupling_threshold or 1),
         depth=forms.system.n if options.depth is None else int(options.depth),
         refined=refined,
         tree_size=tree_size if tree_size <= forms.system.m else forms.system.m + 1,
@@ -71,7 +71,7 @@ def _printed(forms: Forms, options: Options, epsilon: float, note: Note) -> Sett
     _require_room(forms, coupling, depth)
 
     # The proofs use q only as one over the least probability of a value.
-    q = 1 / min((min(c.chances) for c in set(forms.choices)), default=1)
+    q = 1 / min((c.least_chance for c in set(forms.choices)), default=1)
     p = max((form.chance for form in forms.unpinned), default=0)
     eta = theorems.eta(coupling, q, facts.degree)
     # The thresholds keep every chance below p'' q. A small eta then implies the lemma's
@@ -111,7 +111,7 @@ def _require_room(forms: Forms, threshold: float, depth: int) -> None:
     """The coupling never sets the variables of a dangerous constraint; leaves list them."""
     for part in connected(forms.unpinned):
         forms.stop.check()
-        variables = {v for form in part if form.scope for v in forms.scopes[form.constraint]}
+        variables = {v for form in part for v in forms.scopes[form.constraint]}
         frozen = variables_of(form for form in part if form.chance > threshold)
         q = max((len(forms.choices[variable].values) for variable in variables), default=1)
         levels = min(depth, len(variables) - max(len(frozen), 1))
