@@ -1,6 +1,7 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -45,6 +46,13 @@ def test_simplifying_keeps_the_solutions_under_any_pins():
         product = math.prod(sum(solutions(part).values()) for part in parts)
         free = math.prod(sum(system.domain(v)) for v in components.free)
         assert product * free == sum(expected.values()), seed
+
+
+def test_equal_entries_among_the_domains_do_no_harm():
+    case = Case.on([[1, 1], [1, 2], [3, 4]])
+    system = replace(case.system, domains=((1, 1), (1, 1), (3, 4)))
+    simplified = simplify(system, [(0, 1, True)])
+    assert [simplified.domain(v) for v in range(3)] == [(0, 1), (1, 1), (3, 4)]
 
 
 def test_repeated_subsumed_and_tautological_constraints_go():

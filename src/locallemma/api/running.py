@@ -106,7 +106,8 @@ def run(settings: Settings, work: Callable[[Context], Result]) -> Result:
     with Stop().within(seconds) as stop, settings.context(stop) as context:
         background = Background(lambda: work(context))
         try:
-            background.wait()
+            while not background.wait(0.1):  # a wait with no end would not notice every signal
+                pass
         except KeyboardInterrupt:
             stop.request("the work was interrupted")
             try:

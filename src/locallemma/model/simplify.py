@@ -10,7 +10,7 @@ from locallemma.model._propagation import propagate
 from locallemma.model._redundancy import redundant
 from locallemma.model.arrays import Flags, Ints, offsets
 from locallemma.model.diagram import Diagram
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, Domain, System
+from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 
 Pin = tuple[int, int, bool]  # a variable, a value, and whether it takes that value or avoids it
 
@@ -43,7 +43,7 @@ def _values_left(system: System, allowed: Flags) -> Ints:
 
 def _with_weights_cleared(system: System, removed: Flags) -> System:
     starts = system.value_starts
-    indices: dict[Domain, int] = {domain: index for index, domain in enumerate(system.domains)}
+    domains = list(system.domains)
     known: dict[tuple[int, bytes], int] = {}
     domain_of = system.domain_of.copy()
     for variable in np.flatnonzero(_values_left(system, removed)).tolist():
@@ -51,10 +51,10 @@ def _with_weights_cleared(system: System, removed: Flags) -> System:
         key = (int(domain_of[variable]), gone.tobytes())
         if key not in known:
             pairs = zip(system.domains[key[0]], gone, strict=True)
-            cleared = tuple(0 if is_gone else weight for weight, is_gone in pairs)
-            known[key] = indices.setdefault(cleared, len(indices))
+            known[key] = len(domains)
+            domains.append(tuple(0 if is_gone else weight for weight, is_gone in pairs))
         domain_of[variable] = known[key]
-    return system.with_domains(list(indices), domain_of)
+    return system.with_domains(domains, domain_of)
 
 
 def _with_constraints_restricted(system: System, allowed: Flags) -> System:
@@ -69,7 +69,8 @@ def _with_constraints_restricted(system: System, allowed: Flags) -> System:
     touched = np.zeros(system.m, bool)
     touched[owner[(left < np.maximum(system.sizes, 2))[system.variables]]] = True
 
-    diagrams: dict[Diagram, int] = {diagram: at for at, diagram in enumerate(system.diagrams)}
+    diagrams = list(system.diagrams)
+    place_of = {diagram: place for place, diagram in enumerate(diagrams)}
     known: dict[tuple[int, bytes], tuple[tuple[int, ...], Diagram]] = {}
     for constraint in np.flatnonzero(touched & (rule_of != CLAUSE)).tolist():
         start, end = system.starts[constraint : constraint + 2]
@@ -94,7 +95,9 @@ def _with_constraints_restricted(system: System, allowed: Flags) -> System:
             rule_of[constraint] = CLAUSE
             values[start + np.array(positions, int)] = diagram.only_violation
         elif positions:
-            rule_of[constraint] = diagrams.setdefault(diagram, len(diagrams))
+            rule_of[constraint] = place_of.setdefault(diagram, len(diagrams))
+            if rule_of[constraint] == len(diagrams):
+                diagrams.append(diagram)
 
     keeps_entry &= ~settled[owner]
     return replace(

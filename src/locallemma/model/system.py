@@ -95,10 +95,11 @@ class System:
         return self.values[self.starts[constraint] : self.starts[constraint + 1]]
 
     def with_domains(self, domains: Sequence[Domain], domain_of: Indices) -> Self:
-        """The same constraints on variables with these weights. Unused `domains` are left out."""
+        """The same constraints on variables with these weights. Unused and repeated ones go."""
         used, renamed = np.unique(domain_of, return_inverse=True)
-        kept = tuple(domains[index] for index in used)
-        return replace(self, domains=kept, domain_of=renamed.astype(np.int32))
+        kept: dict[Domain, int] = {}
+        places = np.array([kept.setdefault(domains[index], len(kept)) for index in used], np.int32)
+        return replace(self, domains=tuple(kept), domain_of=places[renamed])
 
     def with_constraints(self, constraints: Indices) -> Self:
         """The same variables under the chosen constraints, in the order given."""

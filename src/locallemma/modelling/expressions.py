@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -25,6 +25,15 @@ class Symbolic:
             "a variable or constraint is neither true nor false yet: write | for 'or', ~ for "
             "'not', between(low, total, high) for a chain, and add constraints one by one for 'and'"
         )
+
+    def __and__(self, other: object) -> NoReturn:
+        raise InputError("there is no & between constraints: add each of them")
+
+    def __or__(self, other: Any) -> Any:
+        raise InputError("only a literal, such as x or y == 2, can be joined by | or negated by ~")
+
+    def __invert__(self) -> Any:
+        return Symbolic.__or__(self, None)
 
 
 class Constraint(Symbolic, ABC):
@@ -109,9 +118,6 @@ class Logical(Symbolic, ABC):
 
     def __xor__(self, other: "Logical | Parity") -> "Parity":
         return Parity(self._literal()._sum(), odd=True) ^ other
-
-    def __and__(self, other: object) -> NoReturn:
-        raise InputError("there is no & between constraints: add each of them")
 
 
 class Variable(Arithmetic, Logical):
