@@ -103,8 +103,9 @@ def draw_tree(
     root, name, values = tree.nodes[0], _short(names[tree.variable]), labels[tree.variable]
     total = len(tree.nodes)
     size = f"{total:,}" if len(places) == total else f"the first {len(places):,} of {total:,}"
-    sides = f"{name} = {_short(values[root.a])} with {name} = {_short(values[root.b])}"
-    axes.set_title(f"Coupling {sides}: {size} nodes", parse_math=False, usetex=False)
+    sides = f"{_short(values[root.a])} in x and {_short(values[root.b])} in y"
+    title = f"Variable {name} is {sides}: {size} {'node' if total == 1 else 'nodes'}"
+    axes.set_title(title, parse_math=False, usetex=False)
     styles = {
         "x and y agree": {"color": _BLUE},
         "x and y disagree": {"color": _ORANGE},
@@ -153,10 +154,13 @@ def _layout(count: int, edges: list[tuple[int, int]]) -> Floats:
         distances = np.minimum(distances, distances[:, [middle]] + distances[[middle]])
     distances[np.isinf(distances)] = distances[np.isfinite(distances)].max() + 1
     places = np.random.default_rng(0).normal(size=(count, 2))
-    for _ in range(300):
-        gaps = places[:, None] - places
-        pulls = distances / (np.linalg.norm(gaps, axis=2) + 1e-9)
-        places = (pulls[..., None] * gaps).mean(axis=1)
+    # Equal weights untangle the graph; weights that favour near pairs then even out its edges.
+    for weights in np.ones_like(distances), 1 / np.maximum(distances, 1) ** 2:
+        for _ in range(150):
+            gaps = places[:, None] - places
+            pulls = distances / (np.linalg.norm(gaps, axis=2) + 1e-9)
+            wishes = places + pulls[..., None] * gaps
+            places = (weights[..., None] * wishes).sum(axis=1) / weights.sum(axis=1)[:, None]
     return places
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import resampling
+from locallemma.methods.lp.coupling import MOST_VALUES
 from locallemma.methods.lp.exact import MOST_VARIABLES, pick
 from locallemma.methods.lp.forms import Form, Forms, connected
 from locallemma.methods.lp.guide import Guide, at_random, attempts
@@ -58,7 +59,7 @@ class Sampler:
         self._lock = threading.Lock()
         self._rounds: dict[tuple[int, ...], list[Round]] = {}
         self._unpinned_components: dict[tuple[Form, ...], Component] = {}
-        self.error = epsilon / 8 if options.as_printed else 0.0
+        self.error = min(epsilon, 1) / 8 if options.as_printed else 0.0
         self._step_error = self.error / max(system.n, 1)
         self._threshold, self._withheld = self._try_guides()
 
@@ -161,12 +162,13 @@ class Sampler:
         """
         pins = guide.formula.pins
         rounds: list[Round] = []
-        if len(pins) <= _LONGEST_REMEMBERED:
+        size = len(self._forms.choices[variable].values)
+        if len(pins) <= _LONGEST_REMEMBERED and size <= MOST_VALUES:
             if len(self._rounds) > _MOST_REMEMBERED:
                 self._rounds.clear()
             rounds = self._rounds.setdefault(tuple(pins.values()), rounds)
         yield from rounds
-        precision = self._step_error / (4 * len(self._forms.choices[variable].values))
+        precision = self._step_error / (4 * size)
         marginal = Marginal(guide.formula, ledger, self._settings, variable, precision=precision)
         for _ in rounds:
             if not marginal.refine():
