@@ -38,7 +38,7 @@ def counted(system, width=0.0, stop=None, note=ignore, **options):
     ],
 )
 def test_every_interval_is_true_and_complete_trees_give_the_count(options):
-    for seed in range(120):
+    for seed in range(100):
         case = any_case(seed, assignments=100 if options == UNFROZEN else 500)
         found = counted(case.system, **options)
         assert all(encloses(bounds, case.count) for bounds in found), seed

@@ -108,7 +108,7 @@ def test_the_leftover_components_multiply_to_the_count_of_extensions():
         forms, settings = prepared(case)
         guide = at_random(Guide(forms, settings, 0.3), random.Random(seed))
         chance = math.prod(forms.choices[v].chances[a] for v, a in guide.formula.pins.items())
-        for part in connected(guide.formula.current):
+        for part in connected(guide.formula.current, forms.stop):
             component = Component(forms, part, 1)
             chance *= component.weight / component.total
         everything = math.prod(map(sum, case.weights))

@@ -149,9 +149,9 @@ def test_the_coupling_never_lets_a_chance_pass_the_threshold_times_q():
 
 def test_node_by_node_agrees_with_the_whole_program():
     compared = 0
-    crowded = [(case, planted(case, 0)) for case in map(crowded_case, range(40))]
-    for case, tree in [*trees(range(90), 1), *(pair for pair in crowded if pair[1])]:
-        tree.grow(80)
+    crowded = [(case, planted(case, 0)) for case in map(crowded_case, range(70))]
+    for index, (case, tree) in enumerate([*trees(range(90), 1), *(p for p in crowded if p[1])]):
+        tree.grow([5, 12, 30, 80][index % 4])
         x, y = (success(case, pins) for pins in assignments(tree)[0])
         whole = Program(tree, Stop()).extremes()
         assert claims(whole, x, y)

@@ -179,7 +179,7 @@ def solve_node(
 ):
     """Encloses the node's ratio. The children are listed by x's value, then by y's."""
     cdef int a, b, q = chances.size()
-    cdef vector[double] turned_lowers = lowers, turned_uppers = uppers
+    cdef vector[double] new_lowers = lowers, new_uppers = uppers
     cdef Program straight, turned
     cdef double lower, upper
     if not lowers.size() == uppers.size() == slack_x.size() * slack_y.size() == <size_t>(q * q):
@@ -189,13 +189,13 @@ def solve_node(
     )
     # The least ratio of x to y is one over the greatest ratio of y to x.
     turned = Program(
-        q, chances.data(), turned_lowers.data(), turned_uppers.data(), slack_y.data(), slack_x.data()
+        q, chances.data(), new_lowers.data(), new_uppers.data(), slack_y.data(), slack_x.data()
     )
     with nogil:
         for a in range(q):
             for b in range(q):
-                turned_lowers[b * q + a] = inverse(uppers[a * q + b], 1 - EPSILON)
-                turned_uppers[b * q + a] = inverse(lowers[a * q + b], 1 + EPSILON)
+                new_lowers[b * q + a] = inverse(uppers[a * q + b], 1 - EPSILON)
+                new_uppers[b * q + a] = inverse(lowers[a * q + b], 1 + EPSILON)
         upper = greatest(straight)
         lower = inverse(greatest(turned), 1 - EPSILON)
     return lower, upper

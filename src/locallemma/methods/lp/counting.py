@@ -90,7 +90,7 @@ def _past_dead_ends(
     """Outside the lemma's regime a guide can rule out every solution: freeze more there."""
     for _ in range(_MOST_DETOURS):
         guide = by_potential(Guide(forms, settings, threshold, withheld), settings)
-        parts = sorted(connected(guide.formula.current), key=len)
+        parts = sorted(connected(guide.formula.current, forms.stop), key=len)
         components = []
         for part in parts:
             components.append(Component(forms, part, LEFTOVER_SECONDS))

@@ -63,7 +63,7 @@ class Coupling:
         pairs = [self.pair(constraint) for constraint in self._unsettled()]
         weights, totals = [1, 1], [1, 1]
         for side in 0, 1:
-            for part in connected([pair[side] for pair in pairs]):
+            for part in connected([pair[side] for pair in pairs], self.formula.forms.stop):
                 component = Component(self.formula.forms, part, seconds, work=work)
                 weights[side] *= component.weight
                 totals[side] *= component.total

@@ -42,7 +42,7 @@ class Exact:
             return 0
         choices = self._forms.choices
         total = math.prod([choices[v].total for v in variables - variables_of(listed)])
-        for part in connected(listed):
+        for part in connected(listed, self._forms.stop):
             total *= sum(self._branches(part).weights)
             if not total:
                 break
@@ -52,7 +52,7 @@ class Exact:
         """A choice for each variable of a connected part of positive weight, in proportion."""
         variable, weights, outcomes = self._branches(part)
         drawn = {variable: pick(weights, generator)}
-        for smaller in connected(row[drawn[variable]] for row in outcomes):
+        for smaller in connected([row[drawn[variable]] for row in outcomes], self._forms.stop):
             drawn |= self.draw(smaller, generator)
         for free in sorted(variables_of(part) - drawn.keys()):
             drawn[free] = pick(self._forms.choices[free].weights, generator)

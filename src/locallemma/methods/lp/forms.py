@@ -185,11 +185,12 @@ def _leanings(rule: Rule, choices: tuple[Choices, ...], chance: float) -> list[l
     return [[(a == value) / p for a, p in c.chance_of.items()] for c, value in pairs]
 
 
-def connected(forms: Iterable[Form]) -> list[tuple[Form, ...]]:
+def connected(forms: Iterable[Form], stop: Stop) -> list[tuple[Form, ...]]:
     """The connected parts of the forms that do not simply hold, each in the constraints' order."""
     live = [form for form in forms if form is not HOLDS]
     on: dict[int, list[Form]] = {}
     for form in live:
+        stop.check()
         for variable in form.scope:
             on.setdefault(variable, []).append(form)
     parts = []
@@ -199,6 +200,7 @@ def connected(forms: Iterable[Form]) -> list[tuple[Form, ...]]:
             seen.add(first)
             part = [first]
             for form in part:
+                stop.check()
                 for variable in form.scope:
                     for other in on.pop(variable, ()):
                         if other not in seen:

@@ -36,7 +36,7 @@ class Ledger:
         # A heavy form says nothing about another connected part, so each part has its own list.
         self._part_of = {
             form.constraint: index
-            for index, part in enumerate(connected(forms.unpinned))
+            for index, part in enumerate(connected(forms.unpinned, forms.stop))
             for form in part
         }
         self._heavy: dict[int, dict[int, Form]] = {}

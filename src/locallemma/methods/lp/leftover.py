@@ -89,7 +89,9 @@ class Component:
 def weight_of_extensions(formula: Formula) -> Weight:
     """The total weight of the solutions that extend the formula's pins (|S_P|)."""
     forms = formula.forms
-    parts = [Component(forms, part, LEFTOVER_SECONDS) for part in connected(formula.current)]
+    parts = [
+        Component(forms, part, LEFTOVER_SECONDS) for part in connected(formula.current, forms.stop)
+    ]
     pinned = [forms.choices[variable].weights[choice] for variable, choice in formula.pins.items()]
     summed = variables_of(formula.current).union(formula.pins)
     return with_free_variables(forms, math.prod(pinned + [part.weight for part in parts]), summed)

@@ -211,7 +211,9 @@ def _look_for_a_solution(forms: Forms, ledger: Ledger, note: Note) -> None:
     if not ledger.unbounded_variables():
         return
     with suppress(NoAnswerError):
-        if not all(Component(forms, part, 1).weight for part in connected(forms.unpinned)):
+        if not all(
+            Component(forms, part, 1).weight for part in connected(forms.unpinned, forms.stop)
+        ):
             raise UnsatisfiableError("the problem has no solution")
         return
     try:

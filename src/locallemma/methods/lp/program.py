@@ -90,6 +90,8 @@ class Program:
     def rules_out(self, least: float, most: float) -> bool:
         """Whether the program is proved infeasible, so that the ratio is not in that range."""
         rows = self.ratio_rows(least, most)
+        if not rows.shape[0]:  # no leaf says anything of the ratio
+            return False
         costs = np.append(np.zeros(self.unknowns), 1)
         return sum(self._consequence(costs, rows, fixed=[0, 1], elastic=True)) > 0
 

@@ -88,8 +88,9 @@ class Sampler:
         """The first guide whose leftover is small, in a trial that is the same for every seed."""
         for threshold, withheld in attempts(self._settings, self._ledger):
             guide = Guide(self._forms, self._settings, threshold, withheld)
+            at_random(guide, random.Random(0))
             try:
-                for part in connected(at_random(guide, random.Random(0)).formula.current):
+                for part in connected(guide.formula.current, self._forms.stop):
                     self._try_component(part)
             except NoAnswerError as error:
                 self._forms.stop.check()
@@ -181,7 +182,7 @@ class Sampler:
 
     def _draw_leftover(self, current: list[Form], generator: random.Random) -> dict[int, int]:
         drawn: dict[int, int] = {}
-        for part in connected(current):
+        for part in connected(current, self._forms.stop):
             try:
                 known = self._unpinned_components.get(part)
                 component = known or Component(self._forms, part, LEFTOVER_SECONDS)

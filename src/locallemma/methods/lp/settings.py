@@ -109,7 +109,7 @@ def _printed(forms: Forms, options: Options, epsilon: float, note: Note) -> Sett
 
 def _require_room(forms: Forms, threshold: float, depth: int) -> None:
     """The coupling never sets the variables of a dangerous constraint; leaves list them."""
-    for part in connected(forms.unpinned):
+    for part in connected(forms.unpinned, forms.stop):
         forms.stop.check()
         variables = {v for form in part for v in forms.scopes[form.constraint]}
         frozen = variables_of(form for form in part if form.chance > threshold)
