@@ -152,7 +152,8 @@ class Program:
 
         def solve() -> None:
             rows = upper, np.zeros(upper.shape[0]), equal, np.zeros(equal.shape[0])
-            options = _TOLERANCES | {"time_limit": _MOST_SECONDS}
+            # On badly scaled rows the presolver fails, and writes to standard output as it does.
+            options = _TOLERANCES | {"time_limit": _MOST_SECONDS, "presolve": False}
             results.append(linprog(costs, *rows, bounds=bounds, method="highs", options=options))
 
         if self.unknowns <= _QUICK_UNKNOWNS:
