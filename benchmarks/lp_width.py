@@ -14,7 +14,7 @@ from pathlib import Path
 
 import locallemma
 from locallemma import lp
-from locallemma.generate import random_cnf
+from locallemma.model.families import random_cnf
 
 PUBLIC = [
     ("pace_1915.hgr", "hitting sets", {"hitting_sets": True}, 0.1),

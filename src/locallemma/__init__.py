@@ -1,5 +1,6 @@
 """Certified counts and exact samples of constraint problems, by the Lovász Local Lemma."""
 
+from locallemma import lp
 from locallemma.api.functions import check, count, marginals, read, sample, solve
 from locallemma.api.report import Report
 from locallemma.api.results import Count, Marginals, Samples
@@ -57,6 +58,7 @@ __all__ = [
     "forbidden",
     "hitting_sets",
     "independent_sets",
+    "lp",
     "marginals",
     "not_all_equal",
     "parity",

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import locallemma
 from locallemma.api.numbers import decimal, fixed, rounded, scientific
-from locallemma.generate import random_cnf
+from locallemma.model.families import random_cnf
 
 quick = settings(derandomize=True, max_examples=200, deadline=None, database=None)
 SMALL = locallemma.cnf([[1, -2], [2, 3]])

@@ -4,9 +4,9 @@ import random
 import numpy as np
 import pytest
 
-from locallemma.generate import random_cnf
 from locallemma.lemma.certificate import certify, most_lopsided
 from locallemma.lemma.parameters import parameters
+from locallemma.model.families import random_cnf
 from tests.model.test_kinds import holds
 from tests.model.test_simplify import solutions
 from tests.problems import Case, random_case

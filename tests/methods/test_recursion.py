@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from locallemma.errors import UnsatisfiableError
-from locallemma.generate import random_cnf
 from locallemma.lemma.certificate import certify
 from locallemma.methods import recursion
 from locallemma.methods.recursion.job import Chunk
 from locallemma.methods.stop import Stop
 from locallemma.methods.workers import Threads
+from locallemma.model.families import random_cnf
 from locallemma.model.simplify import simplify
 from tests.checks import encloses
 from tests.model.test_kinds import holds
@@ -93,6 +93,24 @@ def test_a_long_cycle_matches_its_chromatic_polynomial():
     bounds = count(case.system).narrow(0.5)
     assert bounds.width <= 0.5
     assert encloses(bounds, (colours - 1) ** n + colours - 1)
+
+
+def test_twins_through_a_hub_are_seen():
+    """Each pair of clauses shares the hub and two more variables, and no others."""
+    pairs = 150
+    case = Case.on([[1, 1], *([[1, 9], [1, 9], [1, 300], [1, 1]] * pairs)])
+    for first in range(1, 4 * pairs, 4):
+        case.add_clause([0, first, first + 1, first + 2], [0] * 4)
+        case.add_clause([0, first, first + 1, first + 3], [0] * 4)
+    seen = []
+    count(case.system).narrow(1e-3, seen.append)
+    whole = 100 * 301 * 2
+    assert all(encloses(bounds, whole**pairs + (whole - 302) ** pairs) for bounds in seen)
+    job = recursion.Recursion.of(case.system)
+    chunk = Chunk(np.array([2 * pairs - 1]), np.array([10.0]), 10**9, marginals=False)
+    [[lower, upper]] = job.start(Stop())(chunk, Stop()).intervals
+    rest = Fraction(whole - 302, whole) ** (pairs - 1)
+    assert 0 < lower <= 300 * rest / (whole + (whole - 2) * rest) <= upper
 
 
 def test_chances_that_underflow_do_no_harm():

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from locallemma.generate import random_cnf
 from locallemma.kernel._lanes import all_hold
 from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
@@ -14,6 +13,7 @@ from locallemma.methods.batches import Batch
 from locallemma.methods.rejection import Rejection
 from locallemma.methods.repair import Repair
 from locallemma.methods.stop import Stop
+from locallemma.model.families import random_cnf
 from locallemma.model.simplify import simplify
 from tests.checks import SIGNIFICANCE, p_value
 from tests.problems import Case, random_case

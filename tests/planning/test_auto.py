@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import locallemma as ll
-from locallemma.generate import random_cnf
 from locallemma.methods import repair
 from locallemma.methods.batches import Drawn
 from locallemma.methods.outside import ganak, unigen
+from locallemma.model.families import random_cnf
 from locallemma.planning import patience, samplers
 
 

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import locallemma as ll
-from locallemma.generate import random_cnf
+from locallemma.model.families import random_cnf
 
 PROBLEM = ll.Problem._of(random_cnf(4000, 10, 10, seed=1))
 
@@ -17,7 +17,7 @@ def answers(progress=None, **where):
     count = ll.count(PROBLEM, epsilon=0.005, progress=progress, **where)
     found = ll.marginals(PROBLEM, range(1, 500), epsilon=0.001, **where)
     samples = ll.sample(PROBLEM, 700, seed=5, **where)
-    assert count.converged
+    assert count.converged, count.notes
     assert found.converged
     assert samples.complete
     return count.log10_lower, count.log10_upper, found.lower, found.upper, samples.tobytes()

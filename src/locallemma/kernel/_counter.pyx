@@ -40,10 +40,19 @@ cdef struct Saved:
     double before
 
 
+class Abandoned(Exception):
+    """Unwinds the item that a stop found under way."""
+
+
+cdef int abandon() except -1 with gil:
+    raise Abandoned
+
+
 @cython.final
 cdef class Counter:
     cdef Workspace workspace
     cdef Twins lists
+    cdef View view
     cdef tuple arguments
     cdef Formula* f
     cdef TwinLists twins
@@ -55,7 +64,7 @@ cdef class Counter:
     def __init__(self, View view, Twins twins, limits, lopsided):
         self.lists, self.arguments = twins, (view, limits, lopsided)
         self.twins = TwinLists(twins.starts.data(), twins.items.data(), twins.is_crowded.data())
-        self.start_afresh()
+        self.view = view
 
     cdef start_afresh(self):
         cdef int32_t index
@@ -71,7 +80,7 @@ cdef class Counter:
         self, const int64_t[::1] items, const double[::1] tolerances, int64_t allowance, stop,
         *, bint marginals
     ):
-        sizes = self.workspace.view.system.sizes[items] if marginals else np.ones(len(items), int)
+        sizes = self.view.system.sizes[items] if marginals else np.ones(len(items), int)
         intervals = np.tile([0.0, 1.0], (sizes.sum(), 1))
         cuts, works = np.full(len(items), np.inf), np.ones(len(items), np.int64)
         cdef Interval* out = <Interval*>address(intervals)
@@ -80,6 +89,8 @@ cdef class Counter:
         cdef int64_t at = 0
         self.stop, self.allowance = <int32_t*>address(stop), allowance
         while at < items.shape[0] and not is_raised(self.stop):
+            if self.workspace is None:
+                self.start_afresh()
             try:
                 with nogil:
                     while at < items.shape[0] and not is_raised(self.stop):
@@ -91,8 +102,8 @@ cdef class Counter:
                         cut[at], work[at] = self.widest_cut, self.f.work
                         out += self.f.sites[items[at]].size if marginals else 1
                         at += 1
-            except MemoryError:
-                self.start_afresh()
+            except (Abandoned, MemoryError):
+                self.workspace = None  # it was left in mid-change; the item keeps [0, 1]
                 out += <int64_t>sizes[at]
                 at += 1
         return intervals, cuts, works
@@ -125,10 +136,13 @@ cdef class Counter:
         go_back(f, start)
         return 0
 
+    cdef inline int poll(self) except -1 nogil:
+        return abandon() if is_raised(self.stop) else 0
+
     cdef inline bint settles(self, double effect) noexcept nogil:
         """Whether to leave a width with this effect as it is."""
         if effect > self.tolerance:
-            if self.f.work < self.allowance and self.depth < DEEPEST and not is_raised(self.stop):
+            if self.f.work < self.allowance and self.depth < DEEPEST:
                 return False
         self.widest_cut = max(self.widest_cut, effect)
         return True
@@ -224,11 +238,13 @@ cdef class Counter:
         cdef Constraint* j
         cdef Interval violation
         cdef int32_t at
+        self.poll()
         f.sites[variable].pin = value
         out.lo = out.hi = f.flat.weight[f.sites[variable].row + value] > 0
         for at in range(near.count):
             if out.hi == 0:
                 break
+            self.poll()
             j = pinned(f, near.items[at])
             if j.form != SAFE:
                 self.bound(j, influence, &violation)
@@ -386,6 +402,7 @@ cdef class Counter:
                 if marginals[position][value].hi > 0:
                     site.pin = value
                     for at in range(near.count):
+                        self.poll()
                         add(f, pinned(f, near.items[at]))
             site.pin = WORST
         self.tolerance, self.widest_cut = tolerance, widest_cut

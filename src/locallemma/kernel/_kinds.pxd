@@ -259,14 +259,17 @@ cdef inline int draw_side(
 
 
 cdef inline int32_t draw_colour(Formula* f, const Constraint* h, Random* random) noexcept nogil:
-    cdef double point = uniform(random) * h.chance
+    """In proportion to price rather than chance, which may have been raised to TINY."""
+    cdef double point = uniform(random) * h.price, fees = 0
     cdef Constraint one
-    cdef int32_t value, chosen = 0
+    cdef int32_t position, value, chosen = 0
+    for position in range(h.size):
+        fees += fee(f.sites + h.variables[position], False, 0)
     for value in range(f.sites[h.variables[0]].size):
-        set_worth(&one, chance_of_all(f, h, value), 0)
+        set_worth(&one, chance_of_all(f, h, value), fees)
         if one.chance > 0:
             chosen = value
-            point -= one.chance
+            point -= one.price
             if point < 0:
                 break
     return chosen

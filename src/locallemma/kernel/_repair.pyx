@@ -368,7 +368,10 @@ cdef inline void shorten(Formula* f, Constraints* listed, int32_t count) noexcep
 
 
 cdef bint is_likelier(const Constraint* one, const Constraint* other) noexcept nogil:
-    return one.chance > other.chance or (one.chance == other.chance and one < other)
+    # Ties never go by address, which would make a seed's samples depend on the allocator.
+    return one.chance > other.chance or (
+        one.chance == other.chance and one.origin < other.origin
+    )
 
 
 cdef inline bint is_same(const Constraint* one, const Constraint* other) noexcept nogil:

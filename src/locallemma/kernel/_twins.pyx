@@ -8,7 +8,11 @@ from locallemma.kernel._state cimport prefetch
 from locallemma.kernel._view cimport Flat, View, address, is_raised
 from locallemma.model._packed cimport CLAUSE
 
-cdef int64_t MOST_NEIGHBOURS = 20_000, MOST_TWINS = 1_000, MOST_IN_ALL = 1 << 26
+# A constraint past one of these limits is crowded, and gets no lower bound from a leaf.
+cdef int64_t MOST_NEIGHBOURS = 20_000, MOST_TWINS = 1_000
+cdef int64_t MOST_NEIGHBOURS_IN_ALL = 2_000_000_000, MOST_TWINS_IN_ALL = 1 << 26
+# A twin also shares a second variable, so a hub's long list need not be read.
+cdef int64_t HUB_DEGREE = 200
 
 
 cdef class Twins:
@@ -17,38 +21,68 @@ cdef class Twins:
         cdef const int32_t* flag = <int32_t*>address(stop)
         cdef vector[uint8_t] meetings = vector[uint8_t](flat.m, 0)
         cdef vector[int32_t] met = vector[int32_t](MOST_NEIGHBOURS + 1, 0)
-        cdef int64_t entry, at, neighbours, first
-        cdef int32_t index, variable, other, count
+        cdef int64_t at, first, work = 0
+        cdef int32_t index, hub, other, count
         with nogil:
             self.is_crowded.assign(flat.m, True)
             self.starts.assign(flat.m + 1, 0)
             for index in range(flat.m):
                 first = self.starts[index + 1] = self.items.size()
-                neighbours = 0
-                for entry in range(flat.starts[index], flat.starts[index + 1]):
-                    variable = flat.variables[entry]
-                    neighbours += flat.owner_starts[variable + 1] - flat.owner_starts[variable] - 1
-                    prefetch(flat.owners + flat.owner_starts[variable])
-                if neighbours > MOST_NEIGHBOURS or first > MOST_IN_ALL or is_raised(flag):
+                if work > MOST_NEIGHBOURS_IN_ALL or first > MOST_TWINS_IN_ALL or is_raised(flag):
                     continue
-                count = 0
-                for entry in range(flat.starts[index], flat.starts[index + 1]):
-                    variable = flat.variables[entry]
-                    for at in range(flat.owner_starts[variable], flat.owner_starts[variable + 1]):
-                        other = met[count] = flat.owners[at]
-                        count += other != index
+                count = list_neighbours(flat, index, met.data(), &hub)
+                work += count
                 for at in range(count):
                     other = met[at]
-                    if meetings[other] == 1 and not is_harmless(flat, index, other):
+                    if meetings[other] == 2:
+                        continue
+                    meetings[other] += 1
+                    if hub >= 0 and is_on(flat, hub, other):
+                        meetings[other] = 2
+                    if meetings[other] == 2 and not is_harmless(flat, index, other):
                         self.items.push_back(other)
-                    meetings[other] = min(meetings[other] + 1, 2)
                 for at in range(count):
                     meetings[met[at]] = 0
-                if <int64_t>self.items.size() - first > MOST_TWINS:
+                if count < 0 or <int64_t>self.items.size() - first > MOST_TWINS:
                     self.items.resize(first)
                 else:
                     self.is_crowded[index] = False
                 self.starts[index + 1] = self.items.size()
+
+
+cdef int32_t list_neighbours(
+    const Flat* flat, int32_t index, int32_t* met, int32_t* hub
+) noexcept nogil:
+    """List a neighbour once for each variable that it shares, `hub` aside. -1 if too many."""
+    cdef int64_t entry, at, degree, total = 0, busiest = HUB_DEGREE
+    cdef int32_t variable, count = 0
+    hub[0] = -1
+    for entry in range(flat.starts[index], flat.starts[index + 1]):
+        variable = flat.variables[entry]
+        degree = flat.owner_starts[variable + 1] - flat.owner_starts[variable] - 1
+        total += degree
+        if degree > busiest:
+            hub[0], busiest = variable, degree
+        prefetch(flat.owners + flat.owner_starts[variable])
+    if 2 * busiest < total:
+        hub[0] = -1
+    if total - (busiest if hub[0] >= 0 else 0) > MOST_NEIGHBOURS:
+        return -1
+    for entry in range(flat.starts[index], flat.starts[index + 1]):
+        variable = flat.variables[entry]
+        if variable != hub[0]:
+            for at in range(flat.owner_starts[variable], flat.owner_starts[variable + 1]):
+                met[count] = flat.owners[at]
+                count += flat.owners[at] != index
+    return count
+
+
+cdef inline bint is_on(const Flat* flat, int32_t variable, int32_t index) noexcept nogil:
+    cdef int64_t entry
+    for entry in range(flat.starts[index], flat.starts[index + 1]):
+        if flat.variables[entry] == variable:
+            return True
+    return False
 
 
 cdef bint is_harmless(const Flat* flat, int32_t one, int32_t other) noexcept nogil:

@@ -8,4 +8,4 @@ def charge(
     heavy: Flags,
     most_price: float,
 ) -> tuple[Floats, Floats]:
-    """Each constraint's price, and the load that those not heavy or too dear put on each account."""
+    """Each constraint's price, and each account's load from those not heavy or too dear."""

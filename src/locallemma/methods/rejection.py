@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from locallemma.kernel._resampling import reject
 from locallemma.kernel._view import View
-from locallemma.methods.batches import Batch, TRIAL_SEED, Drawn
+from locallemma.methods.batches import TRIAL_SEED, Batch, Drawn
 from locallemma.methods.stop import Stop
 from locallemma.model.system import System
 

@@ -1,11 +1,12 @@
 """Runs a job's tasks side by side, and gives back their results in order."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from locallemma.methods.stop import Stop
 
@@ -32,6 +33,25 @@ class Session(Protocol[Task_contra, Result_co]):
 
 class Workers(Protocol):
     def open(self, job: Job[Task, Result]) -> Session[Task, Result]: ...
+
+
+class Shared:
+    """Tables that the threads of one process build once. They are not sent to a cluster."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._values: dict[object, Any] = {}
+
+    def __reduce__(self) -> tuple[type["Shared"], tuple[()]]:
+        return Shared, ()
+
+    def get(self, key: object, make: Callable[[], Result], stop: Stop) -> Result:
+        """What a stop may have cut short is not kept."""
+        with self._lock:
+            value: Result = self._values[key] if key in self._values else make()
+            if not stop.requested:
+                self._values[key] = value
+            return value
 
 
 class Runners(Generic[Task, Result]):

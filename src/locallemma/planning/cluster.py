@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+import time
 import uuid
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
@@ -103,12 +104,11 @@ class _ClusterSession(Generic[Task, Result]):
                 )
                 if not running:
                     return
-                try:
-                    result = running[0].result(POLL_SECONDS)
-                except TimeoutError:
-                    continue
-                running.popleft()
-                yield result
+                # Not `result(timeout)`: that would cut off the transfer of a large result too.
+                if running[0].done():
+                    yield running.popleft().result()
+                else:
+                    time.sleep(POLL_SECONDS / 20)
         except LocalLemmaError:
             raise
         except Exception as error:

@@ -1,13 +1,11 @@
 """The samplers that are not jobs by themselves, as jobs."""
 
 import random
-import threading
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
@@ -15,27 +13,11 @@ from locallemma.methods import elimination, lp
 from locallemma.methods.batches import Batch, Drawn, derived_seed
 from locallemma.methods.outside import unigen
 from locallemma.methods.stop import Stop
+from locallemma.methods.workers import Shared
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.system import System
 
 Draw = Callable[[Batch, Stop], Drawn]
-
-
-class Shared:
-    """Tables that the threads of one process build once. They are not sent to a cluster."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._values: dict[object, Any] = {}
-
-    def __reduce__(self) -> tuple[type["Shared"], tuple[()]]:
-        return Shared, ()
-
-    def get(self, key: object, make: Callable[[], Any]) -> Any:
-        with self._lock:
-            if key not in self._values:
-                self._values[key] = make()
-            return self._values[key]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +28,9 @@ class Eliminating:
 
     def start(self, stop: Stop) -> Draw:
         sampler = self.shared.get(
-            "tables", lambda: elimination.Sampler(self.plan, stop, memory_limit=self.memory_limit)
+            "tables",
+            lambda: elimination.Sampler(self.plan, stop, memory_limit=self.memory_limit),
+            stop,
         )
         return lambda batch, stop: Drawn(sampler.draw(batch.seed, batch.first, batch.count, stop))
 
@@ -66,8 +50,7 @@ class Coupling:
             system, epsilon = self.system, self.epsilon
             return lp.Sampler(system, self.options, stop, epsilon=epsilon, note=notes.append), notes
 
-        made: tuple[lp.Sampler, list[str]] = self.shared.get("sampler", make)
-        return made
+        return self.shared.get("sampler", make, stop)
 
     def start(self, stop: Stop) -> Draw:
         sampler, notes = self.sampler(stop)
@@ -115,9 +98,8 @@ class Hashing:
             first, end = 0, 16
             while first < batch.first + batch.count:
                 if end > batch.first:
-                    rows = self.shared.get(
-                        first, partial(self._block, batch.seed, first, end, stop)
-                    )
+                    make = partial(self._block, batch.seed, first, end, stop)
+                    rows = self.shared.get(first, make, stop)
                     blocks.append(rows[max(batch.first - first, 0) :])
                 first, end = end, 8 * end
             return Drawn(np.concatenate(blocks)[: batch.count])

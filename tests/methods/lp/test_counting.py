@@ -5,12 +5,12 @@ import pytest
 
 from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
 from locallemma.formats.reading import read_draft
-from locallemma.generate import random_cnf
 from locallemma.lemma import theorems
 from locallemma.lemma.parameters import Parameters
 from locallemma.methods import lp
 from locallemma.methods.bounds import width_for
 from locallemma.methods.stop import Stop
+from locallemma.model.families import random_cnf
 from locallemma.model.simplify import simplify
 from tests.checks import encloses
 from tests.methods.lp.stages import any_case, ignore, mild_case

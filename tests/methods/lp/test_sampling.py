@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.generate import random_cnf
 from locallemma.methods import lp, resampling
 from locallemma.methods.stop import Stop
+from locallemma.model.families import random_cnf
 from locallemma.model.simplify import simplify
 from tests.checks import SIGNIFICANCE, p_value
 from tests.methods.lp.stages import ignore, mild_case

@@ -4,12 +4,12 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack
 
-from locallemma import generate as families
 from locallemma.cli import arguments
 from locallemma.cli.commands.base import FULL, PARTIAL, Command
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import InputError, LocalLemmaError
 from locallemma.formats.writing import problems
+from locallemma.model import families
 from locallemma.planning.context import Context
 
 MOST_COUPLING = 100

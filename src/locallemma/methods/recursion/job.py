@@ -1,8 +1,7 @@
 """The recursion's kernel as a job that threads or a cluster can run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from locallemma.kernel._view import View
 from locallemma.lemma.certificate import certify, heavy_last, most_lopsided
 from locallemma.lemma.parameters import log_chances
 from locallemma.methods.stop import Stop
+from locallemma.methods.workers import Shared
 from locallemma.model.arrays import Flags, Floats, Offsets
 from locallemma.model.system import System
 
@@ -42,22 +42,22 @@ class Recursion:
     limits: Floats
     lopsided: Flags
     heavy_price: float
+    shared: Shared = field(default_factory=Shared)
 
     @classmethod
     def of(cls, system: System) -> "Recursion":
         system = most_lopsided(system)
         chances = np.exp(log_chances(system))
-        typical = (
-            float(np.average(chances * np.diff(system.starts), weights=chances + 1e-300))
-            if system.m
-            else 0
-        )
+        # The slack is a share of 1 / k, so this leaves room in units of a typical chance.
+        typical = float((chances**2 * np.diff(system.starts)).sum() / (chances.sum() + 1e-300))
         certificate = certify(system, slack=min(0.5, max(PINNED_FORMS * typical, 0.01)))
         ordered, lopsided = heavy_last(system, certificate)
         return cls(ordered, certificate.limits, lopsided, certificate.heavy_price)
 
     def start(self, stop: Stop) -> Callable[[Chunk, Stop], Enclosures]:
-        counter = Counter(*self._shared, self.limits, self.lopsided)
+        view = View(self.system)
+        twins = self.shared.get("twins", lambda: Twins(view, stop.flag), stop)
+        counter = Counter(view, twins, self.limits, self.lopsided)
 
         def enclose(chunk: Chunk, stop: Stop) -> Enclosures:
             return Enclosures(
@@ -71,8 +71,3 @@ class Recursion:
             )
 
         return enclose
-
-    @cached_property
-    def _shared(self) -> tuple[View, Twins]:
-        view = View(self.system)
-        return view, Twins(view, Stop().flag)
