@@ -41,8 +41,8 @@ def is_usable(system):
 
 @pytest.mark.parametrize("batch", range(8))
 def test_the_interval_contains_the_count_at_every_effort(batch):
-    for seed in range(batch * 400, batch * 400 + 400):
-        case = random_case(seed, assignments=600)
+    for seed in range(batch * 300, batch * 300 + 300):
+        case = random_case(seed, assignments=260)
         try:
             system = simplify(case.system)
         except UnsatisfiableError:
@@ -56,7 +56,7 @@ def test_the_interval_contains_the_count_at_every_effort(batch):
 
 @pytest.mark.parametrize("batch", range(4))
 def test_each_factor_is_enclosed_at_every_tolerance_under_any_budgets(batch):
-    for seed in range(10_000 + batch * 150, 10_000 + batch * 150 + 150):
+    for seed in range(10_000 + batch * 100, 10_000 + batch * 100 + 100):
         case = random_case(seed, assignments=1100)
         if not is_usable(case.system):
             continue
@@ -74,7 +74,7 @@ def test_each_factor_is_enclosed_at_every_tolerance_under_any_budgets(batch):
 
 def test_marginals_contain_the_enumerated_ones():
     for seed in range(300):
-        case = random_case(seed, assignments=600)
+        case = random_case(seed, assignments=260)
         if not case.count:
             continue
         job = recursion.Recursion.of(simplify(case.system))

@@ -95,11 +95,13 @@ cdef extern from *:
     #define LOCALLEMMA_TINY 1e-200
     #define LOCALLEMMA_UNIT (1.0 / 1073741824.0)
     #define LOCALLEMMA_MOST_PRICE 0.99
+    /* Without the empty asm, GCC removes a loop that does nothing but prefetch. */
+    #define LOCALLEMMA_PREFETCH(at) do { __builtin_prefetch(at); __asm__ volatile(""); } while (0)
     """
     const double TINY "LOCALLEMMA_TINY"
     const double UNIT "LOCALLEMMA_UNIT"
     const double MOST_PRICE "LOCALLEMMA_MOST_PRICE"
-    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
+    void prefetch "LOCALLEMMA_PREFETCH"(const void*) noexcept nogil
 
 
 cdef inline int out_of_room() except -1 with gil:

@@ -1,0 +1,33 @@
+"""The benchmarks' inputs: generated files, and public ones from a folder outside the project."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+WORK = ROOT / "build" / "benchmarks"
+DATA = Path(os.environ.get("LOCALLEMMA_DATA", ROOT.parent / "shared" / "data"))
+COMMAND = [sys.executable, "-m", "locallemma"]
+
+
+def generated(family: str) -> Path:
+    """The file that `locallemma generate` writes for these arguments."""
+    path = WORK / "_".join(family.replace("--", "").split())
+    if not path.exists():
+        WORK.mkdir(parents=True, exist_ok=True)
+        subprocess.run([*COMMAND, "generate", *family.split(), "--output", path], check=True)
+    return path
+
+
+def public(name: str) -> Path | None:
+    return next(DATA.glob(f"*/{name}"), None)
+
+
+def located(name: str) -> Path | None:
+    """A public file's name, or arguments for `generate`."""
+    return generated(name) if " " in name else public(name)
+
+
+def markdown(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
