@@ -98,6 +98,8 @@ cdef class Counter:
                         if marginals:
                             self.marginal(items[at], out)
                         else:
+                            if at + 1 < items.shape[0]:
+                                fetch_ahead(self.f, self.f.inputs + items[at + 1])
                             self.factor(items[at], out)
                         cut[at], work[at] = self.widest_cut, self.f.work
                         out += self.f.sites[items[at]].size if marginals else 1
@@ -422,6 +424,12 @@ cdef class Counter:
                 f.sites[h.variables[position]].pin = FREE
         sweep.result = nodes[0]
         return 0
+
+
+cdef inline void fetch_ahead(Formula* f, const Constraint* h) noexcept nogil:
+    cdef int32_t position
+    for position in range(h.size):
+        prefetch(f.flat.owner_starts + h.variables[position])
 
 
 cdef inline int32_t first_free(const Constraint* h) noexcept nogil:

@@ -56,6 +56,11 @@ cdef int32_t list_neighbours(
     """List a neighbour once for each variable that it shares, `hub` aside. -1 if too many."""
     cdef int64_t entry, at, degree, total = 0, busiest = HUB_DEGREE
     cdef int32_t variable, count = 0
+    for entry in range(flat.starts[min(index + 3, flat.m)], flat.starts[min(index + 4, flat.m)]):
+        prefetch(flat.owner_starts + flat.variables[entry])
+    for entry in range(flat.starts[index + 1], flat.starts[min(index + 2, flat.m)]):
+        prefetch(flat.owners + flat.owner_starts[flat.variables[entry]])
+        prefetch(flat.owners + flat.owner_starts[flat.variables[entry] + 1] - 1)
     hub[0] = -1
     for entry in range(flat.starts[index], flat.starts[index + 1]):
         variable = flat.variables[entry]
@@ -63,7 +68,6 @@ cdef int32_t list_neighbours(
         total += degree
         if degree > busiest:
             hub[0], busiest = variable, degree
-        prefetch(flat.owners + flat.owner_starts[variable])
     if 2 * busiest < total:
         hub[0] = -1
     if total - (busiest if hub[0] >= 0 else 0) > MOST_NEIGHBOURS:

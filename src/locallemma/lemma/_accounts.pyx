@@ -3,6 +3,8 @@
 from libc.math cimport exp, log1p
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from locallemma.kernel._state cimport prefetch
+
 import numpy as np
 
 
@@ -19,10 +21,12 @@ def charge(
     cdef double[:, ::1] account = table.reshape(-1, 2)
     cdef double[::1] price = prices
     cdef const uint8_t[::1] is_heavy = heavy.view(np.uint8)
-    cdef int64_t row, entry
+    cdef int64_t row, entry, rows = log_chances.shape[0]
     cdef double total
     with nogil:
-        for row in range(price.shape[0]):
+        for row in range(rows):
+            for entry in range(starts[min(row + 3, rows)], starts[min(row + 4, rows)]):
+                prefetch(&account[accounts[entry], 0])
             total = log_chances[row]
             for entry in range(starts[row], starts[row + 1]):
                 total += account[accounts[entry], 0]

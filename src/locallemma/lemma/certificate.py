@@ -18,7 +18,8 @@ from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 GENERAL = 2
 MOST_PRICE = 0.98  # a little below what the kernels admit
 ROUNDS = 60
-#: Each attempt makes at least the likeliest half of the offenders' range of chances heavy.
+PINNED_FORMS = 4
+#: After each attempt that fails, the likeliest violated of the offenders become heavy.
 ATTEMPTS = 8
 #: Past this many expected violations among the heavy constraints, no bound is of any use.
 HOPELESS = 50.0
@@ -41,9 +42,15 @@ class Certificate:
         return float(np.minimum(self.prices[self.heavy], 1).sum())
 
 
-def certify(system: System, *, slack: float = 0.5) -> Certificate:
-    """Find budgets that leave `slack / k` to spare on each account, or less if need be."""
+def certify(system: System, *, slack: float | None = 0.5) -> Certificate:
+    """Find budgets that leave `slack / k` to spare on each account, or less if need be.
+
+    Slack raises every price. With None it is only what a few pinned constraints need.
+    """
     search = _Search(system)
+    if slack is None:
+        typical = (search.chances**2).sum() / (search.chances.sum() + 1e-300)
+        slack = min(0.5, max(0.01, PINNED_FORMS * float(typical) * search.size))
     heavy = search.chances >= MOST_PRICE
     for _ in range(ATTEMPTS):
         for share in (1, 0.7, 0.5, 0.25, 0.05):

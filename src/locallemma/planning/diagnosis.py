@@ -67,7 +67,7 @@ def diagnose(draft: Draft, pins: Iterable[Pin], stop: Stop) -> Diagnosis:
         system = _without_weights(system)
         chances, takes_weights = np.exp(log_chances(system)), False
     found = parameters(system)
-    certificate = certify(most_lopsided(system), slack=0.02)
+    certificate = certify(most_lopsided(system), slack=None)
     if contradiction:
         found = replace(found, m=draft.m, p=found.p if system.m == draft.m else 1.0)
     return Diagnosis(

@@ -14,6 +14,7 @@ from locallemma.methods.workers import Workers
 
 #: Covers each logarithm's error and their pairwise sum's, for terms of one sign.
 SUM_ERROR = 2.0**-44
+BLOCK = 256
 
 
 class Count:
@@ -22,7 +23,11 @@ class Count:
     def __init__(self, job: Recursion, workers: Workers, stop: Stop) -> None:
         m = job.system.m
         self._total = Bounds.of_all_assignments(job.system)
-        self._lower, self._upper = np.full(m, -np.inf), np.zeros(m)
+        # The logarithms of the factors' ends, in blocks whose sums are kept.
+        self._logs = np.zeros((2, m // BLOCK + 1, BLOCK))
+        self._lower, self._upper = self._logs.reshape(2, -1)
+        self._lower[:m] = -np.inf
+        self._sums = self._logs.sum(axis=2)
         self._refinements = Schedule(workers.open(job), np.arange(m), marginals=False).refine(stop)
         self.bounds = self._product()
         #: Whether it can narrow no further: nothing was cut, or it was stopped.
@@ -46,6 +51,8 @@ class Count:
                 logs = np.log1p(-violations)
             self._lower[factors] = np.maximum(self._lower[factors], logs[:, 1])
             self._upper[factors] = np.minimum(self._upper[factors], logs[:, 0])
+            blocks = slice(factors.min() // BLOCK, factors.max() // BLOCK + 1)
+            self._sums[:, blocks] = self._logs[:, blocks].sum(axis=2)
             self.bounds = self._product()
             report(self.bounds)
         return self.bounds
@@ -55,6 +62,6 @@ class Count:
         self._refinements.close()
 
     def _product(self) -> Bounds:
-        lower, upper = float(self._lower.sum()), float(self._upper.sum())
+        lower, upper = self._sums.sum(axis=1).tolist()
         share = Bounds(lower * (1 + SUM_ERROR), upper * (1 - SUM_ERROR))
         return Bounds.product([self._total, share])

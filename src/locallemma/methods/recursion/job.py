@@ -3,20 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from locallemma.kernel._counter import Counter
 from locallemma.kernel._twins import Twins
 from locallemma.kernel._view import View
 from locallemma.lemma.certificate import certify, heavy_last, most_lopsided
-from locallemma.lemma.parameters import log_chances
 from locallemma.methods.stop import Stop
 from locallemma.methods.workers import Shared
 from locallemma.model.arrays import Flags, Floats, Offsets
 from locallemma.model.system import System
-
-#: Slack raises every price, and so every width. An account needs room for a few pinned forms.
-PINNED_FORMS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +41,7 @@ class Recursion:
     @classmethod
     def of(cls, system: System) -> "Recursion":
         system = most_lopsided(system)
-        chances = np.exp(log_chances(system))
-        # The slack is a share of 1 / k, so this leaves room in units of a typical chance.
-        typical = float((chances**2 * np.diff(system.starts)).sum() / (chances.sum() + 1e-300))
-        certificate = certify(system, slack=min(0.5, max(PINNED_FORMS * typical, 0.01)))
+        certificate = certify(system, slack=None)
         ordered, lopsided = heavy_last(system, certificate)
         return cls(ordered, certificate.limits, lopsided, certificate.heavy_price)
 
