@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: demo test fuzz clean
+.PHONY: demo test fuzz sanitize benchmark clean
 
 demo: .venv/product
 	mkdir -p build
@@ -22,6 +22,21 @@ fuzz: .venv/product
 	$(BIN)/pip install --quiet atheris
 	$(BIN)/python -m fuzz.readers -max_total_time=$(FUZZ_SECONDS)
 
+SANITIZERS := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+sanitize: .venv/tools
+	LOCALLEMMA_CFLAGS='$(SANITIZERS)' $(BIN)/python setup.py --quiet build \
+		--build-base build/sanitize --build-lib build/sanitize/lib
+	PYTHONPATH=build/sanitize/lib PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+		$(BIN)/pytest -q -n auto --capture=sys tests/model tests/lemma tests/formats tests/methods \
+		--ignore tests/methods/outside
+
+benchmark: .venv/tools
+	$(BIN)/python -m benchmarks.peers
+	$(BIN)/python -m benchmarks.commands
+	$(BIN)/python -m benchmarks.kernels
+	$(BIN)/python -m benchmarks.lp_width
+
 clean:
 	rm -rf .venv build dist src/*.egg-info
 	find src -name '*.so' -delete
@@ -31,8 +46,10 @@ $(BIN)/python:
 
 .venv/product: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 .venv/tools: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q src
 	touch .venv/product $@

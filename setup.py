@@ -8,7 +8,8 @@ from setuptools import Extension, setup
 
 # No fast-math and no fused multiply-add: the counter's error terms assume IEEE arithmetic, and
 # the machines of a cluster must agree to the last bit.
-FLAGS = ["-O3", "-g0", "-ffp-contract=off", *os.environ.get("LOCALLEMMA_CFLAGS", "").split()]
+FLAGS = ["-O3", "-g0", "-ffp-contract=off"]
+EXTRA = os.environ.get("LOCALLEMMA_CFLAGS", "").split()
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -23,7 +24,8 @@ extensions = [
         ".".join(path.with_suffix("").parts[1:]),
         [str(path)],
         language="c++",
-        extra_compile_args=FLAGS,
+        extra_compile_args=FLAGS + EXTRA,
+        extra_link_args=EXTRA,
     )
     for path in sorted(Path("src").rglob("*.pyx"))
 ]

@@ -61,6 +61,9 @@ ROWS = [
     Row(LARGE, "sample -n 10000", None, cores=2),
     Row(LARGE, "count -e 0.05", None),
     Row(LARGE, "count -e 0.05", 30, cores=2),
+    Row(LARGE, "count -e 0.3", None),
+    Row("cnf 1000000 10 10", "count -e 12.8", None),  # the same width for each factor
+    Row(LARGE, "sample", None),
     Row("cnf 1000000 10 10", "sample", 10),
     *paper("pace_1915.hgr", "--hitting-sets", 0.1, 60, None),
     *paper(WIFI, "--colors 2", 0.01, 30, 5),

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 import random
 from dataclasses import dataclass
 from fractions import Fraction
@@ -18,7 +19,7 @@ from locallemma.model.kinds.linear import linear
 from locallemma.model.kinds.parity import parity
 from locallemma.model.kinds.table import table
 
-DATA = Path(__file__).parents[2] / "shared" / "data"
+DATA = Path(os.environ.get("LOCALLEMMA_DATA", Path(__file__).parents[2] / "shared" / "data"))
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public files are absent")
 
 KINDS = ("clause", "not_all_equal", "linear", "table", "parity", "set_clause")

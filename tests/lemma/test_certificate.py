@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from locallemma.lemma.certificate import certify, most_lopsided
+from locallemma.lemma.certificate import certify, most_lopsided, strain
 from locallemma.lemma.parameters import parameters
 from locallemma.model.families import random_cnf
 from tests.model.test_kinds import holds
@@ -53,6 +53,14 @@ def test_a_monotone_formula_is_certified_however_dense():
     assert certify(system).heavy_price >= 1
     system.values[:] = 0
     assert not certify(system).heavy.any()
+
+
+def test_the_strain_of_one_long_edge_matches_its_closed_form():
+    """With k variables, the price x = p / (1 - x)^k has a root up to p = k^k / (k + 1)^(k + 1)."""
+    case = Case.on([[1] * 3] * 5)
+    case.add_not_all_equal(range(5))
+    expected = 3**-4 / (5**5 / 6**6)
+    assert strain(case.system, is_certified=True) == pytest.approx(expected, rel=0.06)
 
 
 def test_a_few_short_clauses_go_heavy_and_the_rest_stay():

@@ -92,6 +92,17 @@ def test_with_no_fair_method_it_says_what_would_help(monkeypatch):
         ll.sample(ll.cnf(clauses(500, 3, 7)))
 
 
+def test_sampling_a_hopeless_problem_ends_without_a_time_limit(monkeypatch):
+    monkeypatch.setattr(patience, "SAMPLER_WAIT", 0.5)
+    with pytest.raises(ll.NoAnswerError, match="outside solvers gave nothing"):
+        ll.sample(ll.cnf(clauses(2000, 3, 13)))
+
+
+def test_an_unsatisfiable_component_does_not_wait_for_a_narrow_interval():
+    problem = ll.cnf([*LOCAL, *clauses(100, 3, 40, first=1000)])
+    assert ll.count(problem, epsilon=1e-12).exact == 0
+
+
 def test_unigen_reports_its_tolerance():
     samples = ll.sample(ll.cnf(clauses(16, 3, 2)), 20, seed=1, method="unigen")
     assert (samples.method, samples.guarantee) == ("unigen", "within a factor 17.1 of uniform")

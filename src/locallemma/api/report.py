@@ -95,10 +95,11 @@ def _settings_line(name: str, settings: Prescription) -> str:
 def report_of(diagnosis: Diagnosis, epsilon: float) -> Report:
     found = diagnosis.parameters
     certified = diagnosis.heavy_price < 1 and diagnosis.takes_weights
-    # With no heavy constraint, the dearest one says how near the edge the certificate is.
-    ratio = diagnosis.heavy_price if diagnosis.heavy or not certified else diagnosis.largest_price
-    statement = "heavy prices sum below 1" if diagnosis.heavy else "every price is below 1"
-    certificate = Condition("certificate", statement, ratio if certified else max(ratio, 1.001))
+    certificate = Condition("certificate", "budgets cover the loads", diagnosis.strain)
+    if certified == (diagnosis.strain > 1):
+        # A few heavy constraints may be left out; a contradiction or the weights may bar it all.
+        ratio = diagnosis.heavy_price if certified else max(diagnosis.heavy_price, 2)
+        certificate = Condition("certificate", "heavy prices sum below 1", ratio)
     return Report(
         found.n,
         found.m,

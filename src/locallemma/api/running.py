@@ -53,7 +53,8 @@ class Settings:
             if self.client is not None:
                 workers = stack.enter_context(cluster(self.client))
             memory = None if self.memory_limit is None else int(self.memory_limit)
-            yield Context(self.method, stop, workers, memory, self.options or Options())
+            options = self.options or Options()
+            yield Context(self.method, stop, workers, memory, options, self.time_limit is not None)
 
 
 def available_cores() -> int:

@@ -5,6 +5,7 @@ account of its falsifying value (0 or 1), and pays for the other value's and for
 other constraint loads account 2 and pays for all three.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,6 +62,27 @@ def certify(system: System, *, slack: float | None = 0.5) -> Certificate:
         if search.chances[heavy].sum() > HOPELESS:
             break
     return search.certificate(search.spare(slack), np.ones(system.m, bool))
+
+
+def strain(system: System, *, is_certified: bool) -> float:
+    """The chances over the largest multiple of them that has no heavy constraint, within some 5%.
+
+    `is_certified` says on which side of 1 that lies.
+    """
+    if system.m == 0:
+        return 0.0
+    search, none = _Search(system), np.zeros(system.m, bool)
+    logs = search.log_chances
+    most = math.log(MOST_PRICE) - logs.max()
+    busiest = np.diff(system.occurrences[0]).max() * np.diff(system.starts).max()
+    least = most - math.log(20 * busiest)
+    least, most = (max(least, 0), most) if is_certified else (least, min(most, 0))
+    for _ in range(8):
+        middle = (least + most) / 2
+        search.log_chances = logs + middle
+        _, offenders = search.iterate(none, 0.01)
+        least, most = (least, middle) if offenders.any() else (middle, most)
+    return math.exp(-least)
 
 
 def most_lopsided(system: System) -> System:

@@ -11,7 +11,7 @@ from locallemma.model.system import System
 
 #: A round is 64 tries. The trial has about a second's worth of variables and literals.
 TRIAL_WORK = 300_000_000
-TRIAL_SAMPLES = 4
+ROUND_WORK, TRIAL_SAMPLES = 100, 4
 #: Rounds that a real sample may take, over those that a trial's may: a cut-off is then most rare.
 HEADROOM = 100
 
@@ -42,4 +42,4 @@ class Rejection:
         # Only fair coins and native constraints are done for all 64 tries at once.
         draws = system.n * (1 if all(is_fair_coin) else 64)
         tests = len(system.variables) * (16 if system.diagrams else 1)
-        return max(1, TRIAL_WORK // TRIAL_SAMPLES // (draws + tests + 1))
+        return max(1, TRIAL_WORK // TRIAL_SAMPLES // (draws + tests + ROUND_WORK))

@@ -16,6 +16,7 @@ class Context:
     workers: Workers = field(default_factory=Threads)
     memory_limit: int | None = None  # bytes, for elimination and each outside solver
     lp_options: Options = field(default_factory=Options)
+    has_time_limit: bool = False
     notes: list[str] = field(default_factory=list)
 
     def note(self, message: object) -> None:

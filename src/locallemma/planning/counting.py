@@ -106,9 +106,7 @@ class _Counting:
                 self._count_exactly(factor, self._exact_methods(factor), None)
             elif factor.piece.local is not None:
                 self._narrow(factor, share, patience.GLIMPSE)
-        unsure = [factor.piece for factor in open_ended if factor.bounds.lower == -math.inf]
-        if len(unsure) > 1:
-            look_for_contradiction(self._reduced, [piece.components for piece in unsure], context)
+        look_for_contradiction(self._reduced, [factor.piece for factor in self._factors], context)
         for factor in self._factors:
             self._finish(factor, share)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.lemma.certificate import certify, most_lopsided
+from locallemma.lemma.certificate import certify, most_lopsided, strain
 from locallemma.lemma.parameters import Parameters, log_chances, parameters
 from locallemma.methods.recursion import Recursion
 from locallemma.methods.stop import Stop
@@ -44,7 +44,7 @@ class Diagnosis:
     violations: float  # that one random assignment is expected to have
     heavy: int
     heavy_price: float
-    largest_price: float  # among the constraints that are not heavy
+    strain: float
     loads: Floats  # of the accounts in use
     steps: tuple[Step, ...]
     contradiction: str | None
@@ -67,15 +67,16 @@ def diagnose(draft: Draft, pins: Iterable[Pin], stop: Stop) -> Diagnosis:
         system = _without_weights(system)
         chances, takes_weights = np.exp(log_chances(system)), False
     found = parameters(system)
-    certificate = certify(most_lopsided(system), slack=None)
+    system = most_lopsided(system)
+    certificate = certify(system, slack=None)
     if contradiction:
-        found = replace(found, m=draft.m, p=found.p if system.m == draft.m else 1.0)
+        found = replace(found, m=draft.m, p=found.p if found.m == draft.m else 1.0)
     return Diagnosis(
         parameters=found,
         violations=float(chances.sum()),
         heavy=int(certificate.heavy.sum()),
         heavy_price=max(certificate.heavy_price, float(bool(contradiction))),
-        largest_price=float(certificate.prices[~certificate.heavy].max(initial=0)),
+        strain=strain(system, is_certified=not certificate.heavy.any()),
         loads=certificate.loads[certificate.loads > 0],
         steps=steps,
         contradiction=contradiction,

@@ -66,9 +66,7 @@ def marginals(
     try:
         is_auto = context.method == AUTO
         pieces = reduced.pieces(Recursion.of, CHEAP, context.stop) if is_auto else reduced.whole()
-        hard = [piece.components for piece in pieces if piece.kind is Kind.HARD]
-        if len(hard) > 1:
-            look_for_contradiction(reduced, hard, context)
+        look_for_contradiction(reduced, pieces, context)
         for piece in pieces:
             asked = np.flatnonzero(place_of[piece.variables] >= 0)
             enclosing.enclose(piece, asked, place_of[piece.variables[asked]])

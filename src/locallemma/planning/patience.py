@@ -1,4 +1,4 @@
-"""When a method that narrows an interval is getting nowhere, and gives way to the next."""
+"""When a method is getting nowhere, and gives way to the next."""
 
 #: Seconds: a first look at every piece; a small piece's wait for an exact answer; a first turn.
 GLIMPSE, EXACT_WAIT, FIRST_TURN = 0.3, 10.0, 5.0
@@ -8,6 +8,8 @@ GROWTH = 3
 MOST_TURNS = 30
 #: Exact methods are not worth a turn on a certified piece with more variables.
 EXACT_REACH = 20_000
+#: With no time limit, how long an outside solver may take to show that it can sample at all.
+SAMPLER_WAIT = 15.0
 
 
 def is_promising(before: float, after: float, wanted: float) -> bool:

@@ -8,14 +8,15 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import elimination
-from locallemma.methods.batches import Batch, Drawn
+from locallemma.methods.batches import TRIAL_SEED, Batch, Drawn
 from locallemma.methods.outside import sat, unigen
 from locallemma.methods.rejection import Rejection
 from locallemma.methods.repair import Repair
-from locallemma.methods.stop import Stop
+from locallemma.methods.stop import Stop, StoppedError
 from locallemma.methods.workers import Job
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
+from locallemma.planning import patience
 from locallemma.planning.context import AUTO, Context
 from locallemma.planning.exact import PROMPT_COST, ExactMethods
 from locallemma.planning.joining import Joined, Source
@@ -26,6 +27,8 @@ from locallemma.planning.solving import find_solution, look_for_contradiction
 METHODS = (AUTO, "repair", "lp", "elimination", "rejection", "unigen")
 #: Seconds of elimination that beat `repair`, which is quicker by the sample but can be cut off.
 CHEAP = 0.02
+#: Seconds of elimination that are worth spending once the quick samplers have failed.
+DEAR_COST = 30.0
 #: With no more solutions than this, a SAT solver lists them.
 MOST_LISTED = 1000
 
@@ -57,9 +60,7 @@ def plan(
     pieces: list[Piece[Repair]]
     if context.method == AUTO:
         pieces = reduced.pieces(Repair.of, CHEAP, context.stop)
-        hard = [piece.components for piece in pieces if piece.kind is Kind.HARD]
-        if len(hard) > 1:
-            look_for_contradiction(reduced, hard, context)
+        look_for_contradiction(reduced, pieces, context)
         choices = [chooser.best(piece) for piece in pieces]
     else:
         pieces = reduced.whole()
@@ -99,7 +100,7 @@ class _Chooser:
         if context.method == "elimination":
             return self._exact_methods(piece).chosen(context.method)[1]
         if context.method == "unigen":
-            return self._listing(piece) or self._unigen(piece)
+            return self._listing(piece, context.stop) or self._unigen(piece)
         require_unprojected(piece, context.method)
         if context.method == "rejection":
             return Choice("rejection", Rejection(piece.system))
@@ -115,7 +116,7 @@ class _Chooser:
             return Choice(None, Listed(row[None, :], (1,)))
         exact = self._exact_methods(piece)
 
-        def eliminate(seconds: float | None) -> Choice | None:
+        def eliminate(seconds: float) -> Choice | None:
             answer = exact.attempt(seconds)
             return answer[1] if answer else None
 
@@ -130,12 +131,14 @@ class _Chooser:
         steps: list[Callable[[], Choice | None]] = [lambda: eliminate(PROMPT_COST), repair]
         if piece.kind is Kind.CERTIFIED:
             steps.reverse()
-        for step in (*steps, reject, lambda: self._listing(piece), lambda: eliminate(None)):
+        steps += [reject, lambda: eliminate(DEAR_COST)]
+        for step in steps:
             if (choice := step()) is not None:
                 return choice
         try:
-            return self._unigen(piece)
+            return self._outside(piece)
         except NoAnswerError as error:
+            stop.check()
             raise NoAnswerError(
                 f"no sampler with a guarantee applies to a component of {piece.system.n:,} "
                 f"variables: it is too wide for elimination, {_why_not_local(piece)}, and {error}. "
@@ -151,11 +154,29 @@ class _Chooser:
 
         return ExactMethods(piece, self._context, eliminate, None)
 
-    def _listing(self, piece: Piece[Repair]) -> Choice | None:
+    def _outside(self, piece: Piece[Repair]) -> Choice:
+        """These solvers can run for ever, so only a time limit buys them more than a short wait."""
+        context = self._context
+        seconds = None if context.has_time_limit else patience.SAMPLER_WAIT
+        try:
+            with context.stop.within(seconds) as stop:
+                if choice := self._listing(piece, stop):
+                    return choice
+                choice = self._unigen(piece)
+                if seconds is not None:
+                    trial = Hashing(piece.system, piece.projection, 1, context.memory_limit)
+                    trial.start(stop)(Batch(TRIAL_SEED, 0, 1), stop)
+                return choice
+        except StoppedError:
+            raise NoAnswerError(
+                f"the outside solvers gave nothing in {seconds} s (a time limit sets their wait)"
+            ) from None
+
+    def _listing(self, piece: Piece[Repair], stop: Stop) -> Choice | None:
         system, context = piece.system, self._context
         rows = sat.enumerate_solutions(
             system,
-            context.stop,
+            stop,
             limit=MOST_LISTED,
             projection=piece.projection,
             memory_limit=context.memory_limit,

@@ -1,20 +1,21 @@
 """Finds one solution, or shows that there is none."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import resampling
 from locallemma.methods.outside import sat
-from locallemma.model.arrays import Indices, Values
+from locallemma.model.arrays import Values
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.model.system import System
 from locallemma.planning.context import AUTO, Context
-from locallemma.planning.pieces import Reduced
+from locallemma.planning.pieces import Kind, Piece, Reduced
 from locallemma.planning.verify import Verifier
 
 METHODS = (AUTO, "moser-tardos", "sat")
@@ -49,10 +50,14 @@ def find_solution(
     return "sat", row
 
 
-def look_for_contradiction(reduced: Reduced, components: list[Indices], context: Context) -> None:
-    """Raise `UnsatisfiableError` if a short search refutes one of the `components`."""
-    if components:
-        system = reduced.components.part(np.concatenate(components)).system
+def look_for_contradiction(
+    reduced: Reduced, pieces: Sequence[Piece[Any]], context: Context
+) -> None:
+    """Raise `UnsatisfiableError` if a short search refutes a piece that might wait long."""
+    slow = [piece for piece in pieces if piece.kind is not Kind.NARROW]
+    doubtful = [piece.components for piece in slow if piece.kind is not Kind.CERTIFIED]
+    if doubtful and len(slow) > 1:
+        system = reduced.components.part(np.concatenate(doubtful)).system
         with suppress(NoAnswerError), context.stop.within(LOOK_SECONDS) as stop:
             find_solution(system, 0, replace(context, stop=stop))
         context.stop.check()

@@ -37,7 +37,7 @@ def marginals(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> lis
         tables = _tables(plan, stop, memory_limit)
         passes = Passes(tables, _work_limit(plan, _BACKWARD_ALLOWANCE))
         if not passes.forward(keep=True):
-            raise UnsatisfiableError("the problem has no solution")
+            raise UnsatisfiableError("the problem is unsatisfiable")
         if 0 in passes.totals():
             raise NoAnswerError("the weights cancel to a count of zero, so there are no marginals")
         for step in np.flatnonzero(plan.network.is_counted[plan.order])[::-1].tolist():
@@ -60,7 +60,7 @@ class Sampler:
         with _giving_up(stop):
             self._tables = _tables(plan, stop, memory_limit)
             if not Passes(self._tables, _work_limit(plan)).forward(keep=True):
-                raise UnsatisfiableError("the problem has no solution")
+                raise UnsatisfiableError("the problem is unsatisfiable")
 
     def draw(self, seed: int, first: int, count: int, stop: Stop) -> Values:
         """Samples `first` to `first + count - 1` of the stream that `seed` names.

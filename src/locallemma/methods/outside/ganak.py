@@ -64,7 +64,7 @@ def marginals(
     found = dict(zip(conditions, weighing.estimates(conditions, stop, memory_limit), strict=True))
     total = found[TRUE]
     if total.value == total.error == 0:
-        raise UnsatisfiableError("the problem has no solution")
+        raise UnsatisfiableError("the problem is unsatisfiable")
     if abs(total.value) <= 2 * total.error:
         raise NoAnswerError(_CANCELLED)
 

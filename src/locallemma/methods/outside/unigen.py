@@ -28,7 +28,7 @@ def require_usable(system: System, projection: Indices | None = None) -> None:
     if any(not set(system.domains[index]) <= {0, 1} for index in np.unique(counted).tolist()):
         raise NoAnswerError("UniGen samples uniformly, so it cannot follow weights")
     if not is_installed():
-        raise NoAnswerError("UniGen is not installed; `pip install locallemma[unigen]` adds it")
+        raise NoAnswerError("UniGen is not installed; install locallemma with its extra `unigen`")
 
 
 def sample(
@@ -48,7 +48,7 @@ def sample(
     )
     if few is not None:
         if not len(few):
-            raise UnsatisfiableError("the problem has no solution")
+            raise UnsatisfiableError("the problem is unsatisfiable")
         return few[random.integers(len(few), size=count)]
     encoding = encode(system, stop)
     support, short_seed = encoding.support(projection), int(random.integers(1, 2**31))
