@@ -60,8 +60,10 @@ def draw_report(figure: "Figure", report: Report) -> None:
         bars, [f" {'holds' if c.holds else 'fails'}: {c.ratio:.2g} " for c in conditions]
     )
     left.axvline(0, color=GREY)
-    span = max(max(powers), 0) - min(min(powers), 0) or 1
-    left.set_xlim(min(min(powers), 0) - 0.55 * span, max(max(powers), 0) + 0.6 * span)
+    # The theorems fail by dozens of powers of ten, which would hide the other two bars.
+    left.set_xscale("symlog", linthresh=1)
+    left.set_xlim(30 * min(*powers, -1), 100 * max(*powers, 1))
+    left.set_xticks([-10, -1, 0, 1, 10, 100], ["-10", "-1", "0", "1", "10", "100"])
     left.set(title="The conditions", xlabel="log10 of its side over what is allowed")
     right.set(title="The certificate's loads", xlabel="load", ylabel="accounts")
     if len(report._loads):
@@ -114,7 +116,10 @@ def draw_marginals(figure: "Figure", marginals: Marginals) -> None:
             places, lower, upper = np.arange(len(order)), lower[order], upper[order]
         [line] = axes.plot(places, (lower + upper) / 2, "o" if is_named else "-", markersize=4)
         line.set_label(f"value {word(labels[value])}")
-        axes.vlines(places, lower, upper, line.get_color(), alpha=1 if is_named else 0.1)
+        if is_named:
+            axes.vlines(places, lower, upper, line.get_color())
+        else:
+            axes.fill_between(places, lower, upper, color=line.get_color(), alpha=0.25, linewidth=0)
     axes.set(ylabel="probability", xlabel="variable" if is_named else "variables, by probability")
     if is_named:
         names = [word(name)[:20] for name in marginals.variables]
