@@ -35,5 +35,5 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a call. `result` is what the call would have returned at a time limit."""
 
     def __init__(self, result: object) -> None:
-        super().__init__()
+        super().__init__(result)
         self.result = result

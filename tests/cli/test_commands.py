@@ -44,8 +44,14 @@ def test_small_cases_under_every_command(command, text, expected):
         result = command(line, text)
         assert result.status == (0 if expected else 1)
         assert ("unsatisfiable" in result.err) == (not expected)
-    assert command("solve --json", text).json["satisfiable"] == bool(expected)
+    for name in "solve", "sample", "marginals":
+        assert command(f"{name} --json", text).json["satisfiable"] is bool(expected)
     assert command("check --json", text).json["certified"] == bool(expected)
+
+
+def test_weights_that_cancel_are_not_called_unsatisfiable(command):
+    lines = command("count", "p cnf 1 0 / c p weight 1 -2 0 / c p weight -1 2 0").lines
+    assert {"s SATISFIABLE", "c s exact arb int 0"} <= set(lines)
 
 
 def test_tiny_weights_give_the_right_logarithm(command):
@@ -105,6 +111,7 @@ def test_a_hypergraphs_lines_and_assumptions(command, options, line):
 def test_names_come_back_as_plain_text(command):
     assume = ["--assume", "two words=0", "--assume", "=1+1=0"]
     assert command(["sample", "--hitting-sets", *assume], HIF).lines == [json.dumps(NAMES[2])]
+    assert command("solve --hitting-sets --json", HIF).json["variables"] == NAMES
     assert "\x1b" not in command("marginals --hitting-sets --plot names.png", HIF).out
     assert command("marginals --hitting-sets --json -o table.csv", HIF).json["variables"] == NAMES
     table = list(csv.reader(Path("table.csv").read_text().splitlines()))
@@ -168,6 +175,8 @@ def test_generated_families_are_what_they_say(command):
         ("count --plot picture.doc", SMALL, ".png"),
         ("count --memory-limit lots", SMALL, "not a size"),
         ("sample -o nowhere/out", SMALL, "cannot write nowhere/out"),
+        ("sample -o new/", SMALL, "not a file's name"),
+        ("sample -o out.gz", SMALL, "not compressed"),
         ("sample -o input", SMALL, "it is the input"),
         ("marginals --variables 2", "c ind 1 0 / " + SMALL, "outside the projection"),
         ("generate cnf 0 3 3", None, "at least 1"),

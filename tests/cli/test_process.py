@@ -78,6 +78,14 @@ def test_a_closed_pipe_ends_quietly(formula):
         assert (process.wait(), process.stderr.read()) == (1, b"")
 
 
+@pytest.mark.parametrize(("closed", "status", "text"), [(1, 1, b"is closed"), (2, 0, b"c s type")])
+def test_a_closed_stream(formula, closed, status, text):
+    line = [*COMMAND, "count", formula]
+    done = subprocess.run(line, capture_output=True, preexec_fn=lambda: os.close(closed))
+    assert done.returncode == status
+    assert text in done.stdout + done.stderr
+
+
 def test_a_full_disk_keeps_the_old_file(formula, tmp_path):
     output = tmp_path / "samples.txt"
     output.write_text("precious")

@@ -1,4 +1,5 @@
 # ruff: noqa: E501
+import copy
 import itertools
 from fractions import Fraction
 
@@ -70,6 +71,13 @@ MISTAKES = [
     (lambda p, x, **_: p.add(0.5 * x <= 1), "must be an integer"),
     (lambda p, x, y, **_: p.add(x * y <= 1), "must be an integer"),
     (lambda p, x, y, **_: p.add(x + y), "not a constraint"),
+    (lambda p, x, y, **_: p.add({x: 0, y: 0}), "not a constraint"),
+    (lambda p, x, a, **_: abs(a - x), "write a predicate"),
+    (lambda p, a, **_: a % 2, "write a predicate"),
+    (lambda p, x, **_: True | x, "only a literal"),
+    (lambda p, a, **_: a.among(2), "must be a list"),
+    (lambda p, **_: ll.hitting_sets(np.eye(3, dtype=int)), "sparse"),
+    (lambda p, **_: ll.cnf([[1, 2]], projection=[2]).project([1, 2]), "only be narrowed"),
     (lambda p, **_: p.add(True), "not a constraint"),
     (lambda p, x, **_: p.add(x | ll.Problem().boolean()), "another problem"),
     (lambda p, **_: p.boolean("x"), "already a variable"),
@@ -110,6 +118,17 @@ def test_weights_are_exact_and_zero_removes_a_value():
     assert ll.count(ll.cnf([[1, 2]], weights={1: 0.25, 2: 3, -2: 5})).exact == Fraction(17, 4)
 
 
+def test_a_formulas_weights_outside_its_projection_are_ignored_as_in_a_file():
+    assert ll.count(ll.cnf([[-1, 2]], weights={1: 1, -1: 0}, projection=[2])).exact == 2
+
+
+def test_a_copy_changes_on_its_own():
+    problem = ll.cnf([[1, 2]])
+    other = copy.copy(problem)
+    other.add(~other[1])
+    assert (ll.count(problem).exact, ll.count(other).exact) == (3, 1)
+
+
 def test_other_libraries_objects():
     formula = CNF(from_clauses=[[1, 2]])
     formula.nv = 5
@@ -124,8 +143,11 @@ def test_other_libraries_objects():
     assert ll.count(ll.colorings(graph, colors=3)).exact == 120 * 3
     assert ll.count(ll.independent_sets(networkx.MultiGraph(graph))).exact == 76 * 2
 
+    assert ll.count(ll.colorings(networkx.MultiGraph(graph).edges, colors=3)).exact == 120
+
     hypergraph = xgi.Hypergraph([["a", "b", "c"], ["c", "d"]])
     assert ll.count(ll.hitting_sets(hypergraph)).exact == 11
+    assert ll.count(ll.hitting_sets(hypergraph.edges)).exact == 11
     matrix = scipy.sparse.coo_array(([1, 1, 1, 1, 1, 0], ([0, 0, 0, 1, 1, 1], [0, 1, 2, 2, 3, 4])))
     assert ll.count(ll.hitting_sets(matrix)).exact == 22
     assert ll.count(ll.balanced_colorings([range(6)], discrepancy=2)).exact == 50

@@ -139,7 +139,9 @@ def test_negative_weights_are_counted_but_not_sampled():
     problem = ll.cnf([[1, 2]], weights={1: -3, -1: 1})
     count = ll.count(problem)
     assert (count.exact, count.negative) == (-5, True)
-    assert not ll.count(problem, method="recursion").converged
+    unknown = ll.count(problem, method="recursion")
+    assert (unknown.converged, unknown.negative) == (False, None)
+    assert "between -8.001e+00 and 8.001e+00" in str(unknown)
     assert not ll.check(problem).certified
     with pytest.raises(ll.NoAnswerError, match="negative"):
         ll.sample(problem)

@@ -99,6 +99,7 @@ def count(
     """
     draft, pinned = _draft(problem), pins(problem, assume)
     require_positive(epsilon, "epsilon")
+    _require_callable(progress)
     return run(
         Settings(counting.METHODS, method, time_limit, jobs, client, memory_limit, options),
         lambda context: requests.count(draft, pinned, float(epsilon), context, progress),
@@ -124,7 +125,7 @@ def sample(
 
     The same `seed` gives the same rows. `epsilon` matters only to `lp` as printed. `progress` is
     called, on another thread, with the number done. Raises `UnsatisfiableError` if there is no
-    solution, and `NoAnswerError` if no method with a guarantee gives even one sample.
+    solution, and `NoAnswerError` if every method with a guarantee fails before the first sample.
 
     >>> from locallemma import cnf
     >>> sample(cnf([[1, -2], [2, 3]]), 5, seed=1).shape
@@ -132,6 +133,7 @@ def sample(
     """
     draft, pinned = _draft(problem), pins(problem, assume)
     require_positive(epsilon, "epsilon")
+    _require_callable(progress)
     total, chosen_seed = natural(samples, "the number of samples", 0), requests.seed_or_new(seed)
     dtype = value_type(draft.largest_size())
     try:
@@ -214,6 +216,11 @@ def solve(
         Settings(solving.METHODS, method, time_limit, memory_limit=memory_limit),
         lambda context: solving.solve(draft, pinned, stream, context)[1],
     )
+
+
+def _require_callable(progress: object) -> None:
+    if not (progress is None or callable(progress)):
+        raise InputError(f"progress must be a function, not {progress!r}")
 
 
 def _draft(problem: Problem) -> Draft:

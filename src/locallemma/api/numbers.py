@@ -55,7 +55,9 @@ def scientific(log10: float, digits: int, direction: Direction = "nearest") -> s
     return f"{mantissa:.{digits - 1}f}e{exponent:+03d}"
 
 
-def fixed(number: float, places: int, direction: Direction) -> str:
+def fixed(share: float, places: int, direction: Literal["down", "up"]) -> str:
     """A probability with so many decimal places."""
-    step = Decimal(1).scaleb(-places)
-    return f"{Decimal(number).quantize(step, _ROUNDING[direction], Context(prec=40)):f}"
+    numerator, denominator = share.as_integer_ratio()
+    steps, left = divmod(numerator * 10**places, denominator)
+    digits = str(steps + (left > 0 and direction == "up")).zfill(places + 1)
+    return f"{digits[:-places]}.{digits[-places:]}"

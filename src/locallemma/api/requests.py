@@ -34,11 +34,13 @@ def count(
     context: Context,
     progress: Callable[[Count], None] | None,
 ) -> Count:
-    began = time.perf_counter()
+    began, signed = time.perf_counter(), draft.has_negative_weights()
 
     def result(counted: counting.Counted) -> Count:
         seconds, method = time.perf_counter() - began, "+".join(counted.methods)
-        return count_of(counted.bounds, method, epsilon, seconds, tuple(context.notes))
+        return count_of(
+            counted.bounds, method, epsilon, seconds, tuple(context.notes), signed=signed
+        )
 
     def report(counted: counting.Counted) -> None:
         if progress is not None:

@@ -27,7 +27,7 @@ class Count:
     log10_lower: float
     log10_upper: float
     exact: int | Fraction | None
-    negative: bool  # only negative weights can make it so
+    negative: bool | None  # only negative weights can make it so; None while the sign is open
     seconds: float
     notes: tuple[str, ...]
 
@@ -54,12 +54,22 @@ def interval_text(count: Count) -> str:
     digits = known_digits(count)
     lower = scientific(count.log10_lower, digits, "down")
     upper = scientific(count.log10_upper, digits, "up")
+    if count.negative is None:
+        lower = f"-{upper}"
     return f"between -{upper} and -{lower}" if count.negative else f"between {lower} and {upper}"
 
 
 def count_of(
-    bounds: Bounds, method: str, epsilon: float, seconds: float, notes: tuple[str, ...]
+    bounds: Bounds,
+    method: str,
+    epsilon: float,
+    seconds: float,
+    notes: tuple[str, ...],
+    *,
+    signed: bool,
 ) -> Count:
+    """`signed` says that some weights are negative."""
+    is_open = signed and bounds.exact is None and bounds.lower == -math.inf
     lower, upper = bounds.lower / math.log(10), bounds.upper / math.log(10)
     middle = (lower + upper) / 2
     if bounds.exact:
@@ -77,7 +87,7 @@ def count_of(
         log10_lower=lower,
         log10_upper=upper,
         exact=bounds.exact,
-        negative=bounds.is_negative,
+        negative=None if is_open else bounds.is_negative,
         seconds=seconds,
         notes=notes,
     )

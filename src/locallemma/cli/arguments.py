@@ -76,6 +76,12 @@ def add_seed(parser: ArgumentParser) -> None:
     parser.add_argument("-s", "--seed", type=natural, help="by default, drawn and reported")
 
 
+def add_time_limit(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit", type=positive, metavar="SECONDS", help="stop then, and keep what there is"
+    )
+
+
 def add_plot(parser: ArgumentParser, what: str) -> None:
     parser.add_argument("--plot", metavar="FILE", help=f"draw {what} as .png, .svg or .pdf")
 
@@ -83,7 +89,7 @@ def add_plot(parser: ArgumentParser, what: str) -> None:
 def add_effort(parser: ArgumentParser, methods: Sequence[str], *, parallel: bool = True) -> None:
     add = parser.add_argument_group("effort").add_argument
     add("--method", choices=methods, default=methods[0], help="default: %(default)s")
-    add("--time-limit", type=positive, metavar="SECONDS", help="stop then, and keep what there is")
+    add_time_limit(parser)
     add(
         "--memory-limit",
         type=_memory,

@@ -38,6 +38,10 @@ REFRESH_SECONDS = 0.1
 
 def run() -> None:
     """The `locallemma` command."""
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    if sys.stdout is None:
+        sys.exit("locallemma: error: standard output is closed")
     status = main(sys.argv[1:])
     with suppress(OSError):
         sys.stderr.flush()
@@ -53,8 +57,10 @@ def main(argv: Sequence[str]) -> int:
     try:
         with ExitStack() as cleanup:
             command = COMMANDS[args.command](args, terminal, cleanup)
-            with _stoppable(command.settings.time_limit) as stop:
+            ended: list[float] = []
+            with _stoppable(command.settings.time_limit, ended) as stop:
                 failure = _supervise(command, stop)
+                ended.append(time.monotonic())
                 status = command.conclude(failure)
                 if not command.is_writing:
                     sys.stdout.flush()
@@ -62,7 +68,7 @@ def main(argv: Sequence[str]) -> int:
     except InputError as error:
         terminal.say(f"error: {error}")
         return BAD_INPUT
-    except BrokenPipeError:
+    except (BrokenPipeError, KeyboardInterrupt):
         return PARTIAL
     except OSError as error:
         terminal.say(f"error: cannot write the output: {error.strerror or error}")
@@ -87,11 +93,21 @@ def parser() -> ArgumentParser:
 
 
 @contextmanager
-def _stoppable(seconds: float | None) -> Iterator[Stop]:
+def _stoppable(seconds: float | None, ended: list[float]) -> Iterator[Stop]:
+    """A stop that signals and the time limit raise. `ended` gets the time that the work ended."""
     with Stop().within(seconds) as stop, ExitStack() as restore:
-        for number in signal.SIGINT, signal.SIGTERM:
-            previous = signal.signal(number, lambda *_: stop.request("the work was interrupted"))
-            restore.callback(signal.signal, number, previous)
+        numbers = [signal.SIGINT, signal.SIGTERM]
+        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            numbers.append(signal.SIGHUP)
+
+        def interrupt(*_: object) -> None:
+            # One that comes while a long result is being written gives that up.
+            if ended and time.monotonic() > ended[0] + GRACE_SECONDS:
+                raise KeyboardInterrupt
+            stop.request("the work was interrupted")
+
+        for number in numbers:
+            restore.callback(signal.signal, number, signal.signal(number, interrupt))
         yield stop
 
 

@@ -62,7 +62,7 @@ def draw_report(figure: "Figure", report: Report) -> None:
     left.axvline(0, color=GREY)
     # The theorems fail by dozens of powers of ten, which would hide the other two bars.
     left.set_xscale("symlog", linthresh=1)
-    left.set_xlim(30 * min(*powers, -1), 100 * max(*powers, 1))
+    left.set_xlim(100 * min(*powers, -1), 100 * max(*powers, 1))
     left.set_xticks([-10, -1, 0, 1, 10, 100], ["-10", "-1", "0", "1", "10", "100"])
     left.set(title="The conditions", xlabel="log10 of its side over what is allowed")
     right.set(title="The certificate's loads", xlabel="load", ylabel="accounts")
@@ -81,6 +81,7 @@ def draw_narrowing(
     left, right = figure.subplots(1, 2, sharex=True)
     left.set(xlabel="seconds", ylabel="log10 of the count")
     right.set(xlabel="seconds", ylabel="epsilon reached", yscale="log")
+    right.update_datalim([(0, epsilon / 2), (0, epsilon * 2)])
     right.axhline(epsilon, color=ORANGE, linestyle="--", label="asked for")
     right.legend()
     points = np.array([(at, count.log10_lower, count.log10_upper) for at, count in history])

@@ -15,6 +15,7 @@ from locallemma.model.kinds.clause import clause
 from locallemma.model.kinds.linear import linear
 from locallemma.model.kinds.not_all_equal import not_all_equal
 from locallemma.model.kinds.parity import parity
+from locallemma.modelling.inputs import listed
 
 
 class Symbolic:
@@ -34,6 +35,12 @@ class Symbolic:
 
     def __invert__(self) -> Any:
         return Symbolic.__or__(self, None)
+
+    def __abs__(self, *_: object) -> NoReturn:
+        raise InputError("only sums with integer coefficients are linear: write a predicate")
+
+    __ror__ = __rxor__ = __xor__ = __or__
+    __mod__ = __truediv__ = __floordiv__ = __pow__ = __abs__
 
 
 class Constraint(Symbolic, ABC):
@@ -141,7 +148,7 @@ class Variable(Arithmetic, Logical):
 
     def among(self, values: Iterable[Hashable]) -> "Literal":
         """The literal that says that the variable takes one of `values`."""
-        chosen = {self._index_of(value) for value in values}
+        chosen = {self._index_of(value) for value in listed(values, "the values")}
         return Literal(self, tuple(index in chosen for index in range(len(self.values))))
 
     def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
@@ -164,8 +171,8 @@ class Variable(Arithmetic, Logical):
     def _index_of(self, value: object) -> int:
         labels = self._draft.value_labels(self._index)
         if isinstance(value, Symbolic) or not isinstance(value, Hashable) or value not in labels:
-            listed = ", ".join(map(repr, labels[:10])) + ", ..." * (len(labels) > 10)
-            raise InputError(f"variable {self.name!r} has the values {listed}, not {value!r}")
+            shown = ", ".join(map(repr, labels[:10])) + ", ..." * (len(labels) > 10)
+            raise InputError(f"variable {self.name!r} has the values {shown}, not {value!r}")
         return labels.index(value)
 
     def _literal(self) -> "Literal":

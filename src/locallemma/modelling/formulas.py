@@ -24,7 +24,8 @@ def cnf(
     """A formula from clauses of signed variable numbers, or from a PySAT `CNF`.
 
     `variables` is their number, if some are in no clause. `weights` are by literal; as in DIMACS,
-    a lone weight `w` below 1 gives the opposite literal `1 - w`.
+    a lone weight `w` below 1 gives the opposite literal `1 - w`, and those outside a `projection`
+    are ignored.
 
     >>> cnf([[1, -2], [2, 3]])
     <Problem with 3 variables and 2 constraints>
@@ -48,11 +49,11 @@ def cnf(
     draft = Draft("literals")
     draft.add_variables(n)
     draft.add_clauses(offsets([len(row) for row in rows]), np.abs(literals) - 1, falsifying)
-    if weights is not None:
-        _weigh(draft, weights)
     problem = Problem._of(draft)
     if projection is not None:
         problem.project(projection)
+    if weights is not None:
+        _weigh(draft, weights)
     return problem
 
 
@@ -70,9 +71,12 @@ def _weigh(draft: Draft, weights: Mapping[int, float]) -> None:
     if not isinstance(weights, Mapping):
         raise InputError("the weights must be a mapping from literals to numbers")
     exact = {whole(literal, "a literal"): weight(number) for literal, number in weights.items()}
+    counted = set(draft.shown().tolist())
     for literal, own in exact.items():
         if not 0 < abs(literal) <= draft.n:
             raise InputError(f"there is a weight for {literal}, but only {draft.n} variables")
+        if abs(literal) - 1 not in counted:
+            continue
         if -literal not in exact and not 0 <= own < 1:
             raise InputError(f"the literal {literal} has the weight {own}; give {-literal} one too")
         opposite = exact.get(-literal, 1 - own)

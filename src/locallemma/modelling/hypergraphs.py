@@ -2,7 +2,10 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
+from os import PathLike
 from typing import Any
+
+import numpy as np
 
 from locallemma.errors import InputError
 from locallemma.model import hypergraph
@@ -75,6 +78,12 @@ def _parts(source: Any) -> tuple[list[Any] | None, Iterable[Any]]:
     if hasattr(source, "nodes") and hasattr(source, "edges"):
         is_xgi = hasattr(source.edges, "members")
         return list(source.nodes), source.edges.members() if is_xgi else source.edges()
-    if isinstance(source, str | bytes | Mapping):
-        raise InputError("the edges must be an iterable of collections; `read` takes a file's name")
+    if isinstance(source, Mapping) and callable(source):  # those libraries' views of edges
+        return None, source.members() if hasattr(source, "members") else source()
+    if isinstance(source, Mapping):
+        raise InputError("the edges must be collections of vertices: give the mapping's values")
+    if isinstance(source, str | bytes | PathLike):
+        raise InputError("the edges must be collections of vertices; `read` takes a file's name")
+    if isinstance(source, np.ndarray) and source.size > 2 and np.isin(source, (0, 1)).all():
+        raise InputError("an array's rows list vertices; give an incidence matrix as a sparse one")
     return None, listed(source, "the edges")

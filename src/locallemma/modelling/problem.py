@@ -1,5 +1,6 @@
 """The problem that users build, read and ask about."""
 
+import copy
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from numbers import Integral
 
@@ -71,8 +72,8 @@ class Problem:
         """Require each constraint, or each in an iterable of them."""
         checked = []
         for given in constraints:
-            is_many = isinstance(given, Iterable) and not isinstance(given, str)
-            for one in given if isinstance(given, Iterable) and is_many else [given]:
+            is_many = not isinstance(given, str | Mapping)
+            for one in given if is_many and isinstance(given, Iterable) else [given]:
                 constraint = as_literal(one) if isinstance(one, Logical) else one
                 if not isinstance(constraint, Constraint):
                     raise InputError(f"{one!r} is not a constraint")
@@ -83,11 +84,16 @@ class Problem:
             constraint._write(self._draft)
 
     def project(self, variables: Iterable[Variable | Hashable]) -> None:
-        """Count and sample only these variables' assignments that extend to a solution."""
+        """Count and sample only these variables' assignments that extend to a solution.
+
+        They keep the order in which they were made.
+        """
         chosen = [self._index(variable) for variable in listed(variables, "the variables")]
         # Auxiliary variables carry the weights of factors, which a projection would lose.
         if self._draft.auxiliary:
             raise InputError("a model with soft factors cannot be projected; ask for marginals")
+        if self._draft.projection is not None and not np.isin(chosen, self._draft.projection).all():
+            raise InputError("a projection can only be narrowed: the weights outside it are gone")
         self._draft.projection = np.unique(np.array(chosen, np.int64))
 
     @property
@@ -103,6 +109,10 @@ class Problem:
     def __getitem__(self, name: Hashable) -> Variable:
         """The variable with this name, or this number if it has no name."""
         return self._variable(self._index(name))
+
+    def __copy__(self) -> "Problem":
+        """A problem that changes on its own. Get its variables by name."""
+        return copy.deepcopy(self)
 
     __iter__ = None  # or Python would iterate by calling __getitem__ from 0
 

@@ -4,7 +4,7 @@ import json
 import math
 from abc import ABC, abstractmethod
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import ExitStack
 from typing import Any, ClassVar
 
@@ -13,9 +13,10 @@ from locallemma.cli.arguments import lp_options
 from locallemma.cli.assumptions import parse_assumptions
 from locallemma.cli.plots import Plot
 from locallemma.cli.terminal import Terminal
-from locallemma.errors import LocalLemmaError
+from locallemma.errors import LocalLemmaError, UnsatisfiableError
 from locallemma.formats.reading import read_draft
 from locallemma.formats.writing.destination import Destination
+from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.modelling.assumptions import pins
 from locallemma.modelling.problem import Problem
@@ -91,9 +92,23 @@ class Command(ABC):
                 self.notes.append(note)
                 self.terminal.say(note)
 
-    def print_json(self, **fields: Any) -> None:
+    def print_json(self, encoded: Sequence[str] = (), /, **fields: Any) -> None:
+        """`encoded` are the pieces of one more member, which is text already."""
         plain = {key: _finite(value) for key, value in fields.items()}
-        print(json.dumps({**plain, "seconds": self.terminal.seconds, "notes": self.notes}))
+        text = json.dumps({**plain, "seconds": self.terminal.seconds, "notes": self.notes})
+        print(text[:-1], ", " * bool(encoded), *encoded, "}", sep="")
+
+
+def satisfiable(has_solution: bool, failure: LocalLemmaError | None) -> bool | None:
+    """None if it is not known."""
+    return has_solution or (False if isinstance(failure, UnsatisfiableError) else None)
+
+
+def column_names(draft: Draft) -> list[Hashable] | None:
+    """None if the columns are all the variables in order, and they have no names."""
+    if draft.names or draft.projection is not None:
+        return list(map(draft.name, draft.shown().tolist()))
+    return None
 
 
 def _finite(value: Any) -> Any:

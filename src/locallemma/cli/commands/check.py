@@ -19,6 +19,7 @@ class Check(Command):
     def configure(parser: ArgumentParser) -> None:
         arguments.add_input(parser)
         arguments.add_epsilon(parser, 0.1, "the accuracy that the theorems' settings are for")
+        arguments.add_time_limit(parser)
         arguments.add_plot(parser, "the conditions and the loads")
 
     def work(self, context: Context) -> None:

@@ -1,25 +1,27 @@
 """`locallemma count`."""
 
 import math
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 
 from locallemma.api import requests, results
 from locallemma.api.numbers import decimal, rounded, scientific
 from locallemma.cli import arguments, plots
 from locallemma.cli.commands.base import FULL, PARTIAL, Command
-from locallemma.errors import LocalLemmaError
+from locallemma.cli.terminal import Terminal
+from locallemma.errors import LocalLemmaError, UnsatisfiableError
 from locallemma.methods.bounds import Bounds
 from locallemma.model.draft import Draft
-from locallemma.planning import counting
-from locallemma.planning.context import Context
+from locallemma.model.simplify import Pin
+from locallemma.planning import counting, solving
+from locallemma.planning.context import AUTO, Context
 
 
 class Count(Command):
     summary = "count the solutions, exactly or within a proven interval"
     methods = counting.METHODS
-    _draft = Draft()
-    _best = results.count_of(Bounds(-math.inf, math.inf), "none", 0, 0, ())
 
     @staticmethod
     def configure(parser: ArgumentParser) -> None:
@@ -27,12 +29,31 @@ class Count(Command):
         arguments.add_epsilon(parser, 0.1, "done when upper / lower <= (1 + EPSILON)^2")
         arguments.add_plot(parser, "the interval over time")
         arguments.add_effort(parser, Count.methods)
+        add = parser.add_argument_group("taken for ApproxMC's scripts, with no effect").add_argument
+        add("-s", "--seed", type=arguments.natural, help="a count uses no randomness")
+        add("-d", "--delta", type=arguments.positive, help="an interval never fails")
+
+    def __init__(self, args: Namespace, terminal: Terminal, cleanup: ExitStack) -> None:
+        super().__init__(args, terminal, cleanup)
+        self._draft = Draft()
+        self._best = results.count_of(Bounds(-math.inf, math.inf), "none", 0, 0, (), signed=False)
+        self._history: list[tuple[float, results.Count]] = []
+        self._verdict = "UNKNOWN"  # of a count that may be zero
 
     def work(self, context: Context) -> None:
-        self._history: list[tuple[float, results.Count]] = []
         problem, pins = self.read()
         self._draft = problem._draft
         self._keep(requests.count(self._draft, pins, self.args.epsilon, context, self._keep))
+        if self._best.exact == 0:
+            self._verdict = self._verdict_on_zero(pins, context)
+
+    def _verdict_on_zero(self, pins: list[Pin], context: Context) -> str:
+        """Negative weights can cancel to zero though there are solutions."""
+        if self._draft.has_negative_weights():
+            with suppress(UnsatisfiableError):
+                solving.solve(self._draft, pins, 0, replace(context, method=AUTO))
+                return "SATISFIABLE"
+        return "UNSATISFIABLE"
 
     def conclude(self, failure: LocalLemmaError | None) -> int:
         best = self._best
@@ -62,24 +83,24 @@ class Count(Command):
 
     def _lines(self, count: results.Count) -> Iterator[str]:
         """The Model Counting Competition's output."""
-        draft, exact, sign = self._draft, count.exact, "-" * count.negative
+        draft, exact, sign = self._draft, count.exact, "-" * bool(count.negative)
         yield f"c o method: {count.method}, in {self.terminal.seconds:.2f} s"
         if exact is not None:
             yield "c o guarantee: exact"
         else:
-            yield "c o guarantee: certified; the interval below is proven, with no chance of error"
+            yield "c o guarantee: certified, so the count lies in the interval below"
             yield f"c o the count is {results.interval_text(count)}"
-            yield f"c o its log10 is between {count.log10_lower!r} and {count.log10_upper!r}"
+            size = "its" if count.negative is False else "its size's"
+            yield f"c o {size} log10 is between {count.log10_lower!r} and {count.log10_upper!r}"
             state = "reached" if count.converged else "NOT reached"
             yield f"c o epsilon {self.args.epsilon:g} was {state}"
         is_positive = count.log10_lower > -math.inf
-        # Negative weights can cancel to zero though there are solutions.
-        is_empty = exact == 0 and not draft.has_negative_weights()
-        yield f"s {'SATISFIABLE' if is_positive else 'UNSATISFIABLE' if is_empty else 'UNKNOWN'}"
+        verdict = "SATISFIABLE" if is_positive else self._verdict
+        yield f"s {verdict}"
         yield f"c s type {draft.task or ('wmc' if draft.format == 'uai' else 'mc')}"
         if not is_positive and exact is None:
             return
-        yield f"c s {'neg' * count.negative}log10-estimate {count.log10!r}"
+        yield f"c s {'neg' * bool(count.negative)}log10-estimate {count.log10!r}"
         if exact is None:
             digits = results.known_digits(count)
             yield f"c s approx double prec-sci {sign}{scientific(count.log10, digits)}"

@@ -11,7 +11,7 @@ from locallemma.api import requests, results
 from locallemma.api.numbers import fixed
 from locallemma.cli import arguments, plots
 from locallemma.cli.assumptions import parse_variables
-from locallemma.cli.commands.base import FULL, PARTIAL, Command
+from locallemma.cli.commands.base import FULL, PARTIAL, Command, satisfiable
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import LocalLemmaError
 from locallemma.formats.writing.names import cell, word
@@ -20,6 +20,7 @@ from locallemma.planning import counting
 from locallemma.planning.context import Context
 
 HEADER = ("variable", "value", "lower", "upper")
+KEYS = ("method", "guarantee", "converged", "variables", "values", "lower", "upper")
 
 
 class Marginals(Command):
@@ -39,7 +40,8 @@ class Marginals(Command):
 
     def __init__(self, args: Namespace, terminal: Terminal, cleanup: ExitStack) -> None:
         super().__init__(args, terminal, cleanup)
-        self._destination = self.open(args.output) if args.output else None
+        is_taken = args.json and args.output == "-"
+        self._destination = None if args.output is None or is_taken else self.open(args.output)
         self._present: Callable[[], results.Marginals] | None = None
         self._is_uai = False
 
@@ -59,9 +61,10 @@ class Marginals(Command):
         if self._present is None or not (failure is None or isinstance(failure, StoppedError)):
             self.tell(failure)
             if self.args.json:
-                self.print_json(
-                    method="none", guarantee="none", converged=False, lower=None, upper=None
+                nothing = dict(
+                    zip(KEYS, ["none", "none", False, None, None, None, None], strict=True)
                 )
+                self.print_json(**nothing, satisfiable=satisfiable(False, failure))
             return PARTIAL
         found = self._present()
         self.tell(*found.notes, failure)
@@ -69,11 +72,11 @@ class Marginals(Command):
             self._destination.stream.write(_csv(found).encode())
             self._destination.commit()
         if self.args.json:
-            names = ("method", "guarantee", "converged", "variables", "values", "lower", "upper")
-            self.print_json(**{name: getattr(found, name) for name in names})
+            fields = {key: getattr(found, key) for key in KEYS}
+            self.print_json(**fields, satisfiable=satisfiable(found.converged, failure))
         else:
             if not self._destination:
-                print(*self._lines(found), sep="\n")
+                print("\n".join(self._lines(found)))
             self.terminal.say(f"{found!r}"[1:-1] + f"; {self.terminal.seconds:.2f} s")
         if self.plot:
             self.plot.save(lambda figure: plots.draw_marginals(figure, found))
@@ -85,9 +88,9 @@ class Marginals(Command):
             (word(name), word(value), fixed(lower, places, "down"), fixed(upper, places, "up"))
             for name, value, lower, upper in _rows(found)
         ]
-        widths = [max(map(len, column)) for column in zip(HEADER, *table, strict=True)]
-        for row in (HEADER, *table):
-            yield "  ".join(map(str.ljust, row, widths)).rstrip()
+        names, values = (max(len(row[at]) for row in (HEADER, *table)) for at in (0, 1))
+        for name, value, lower, upper in (HEADER, *table):
+            yield f"{name:{names}}  {value:{values}}  {lower:{places + 2}}  {upper}"
         if self._is_uai and found.converged:
             words = [str(len(found.variables))]
             for lowers, uppers in zip(found.lower, found.upper, strict=True):

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from locallemma.api import requests
 from locallemma.api.results import Drawing
 from locallemma.cli import arguments
-from locallemma.cli.commands.base import FULL, PARTIAL, Command
+from locallemma.cli.commands.base import FULL, PARTIAL, Command, column_names, satisfiable
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import LocalLemmaError
 from locallemma.formats.writing.samples import ArrayWriter, LineWriter, SampleWriter
@@ -42,7 +42,7 @@ class Sample(Command):
         self._drawing = Drawing(seed=requests.seed_or_new(args.seed))
         self._draft = Draft()
         self._writer: SampleWriter | None = None
-        self._rows: list[list[int]] = []  # of a JSON object that has no file beside it
+        self._rows: list[str] = []  # the text of a JSON object's rows, made as they come
         self._is_inline = args.json and self._destination.is_standard_output
         self._done = 0
         self._writing = threading.Lock()
@@ -70,9 +70,8 @@ class Sample(Command):
         elif not (self._destination.is_standard_output or drawing.complete):
             self._done = 0
         if self.args.json:
-            shown = self._draft.shown().tolist()
-            is_plain = not self._draft.names and self._draft.projection is None
             self.print_json(
+                ['"rows": [', *self._rows, "]"] if self._is_inline else [],
                 method=drawing.method,
                 guarantee=drawing.guarantee,
                 tolerance=drawing.tolerance,
@@ -80,8 +79,8 @@ class Sample(Command):
                 complete=drawing.complete,
                 unfair=drawing.unfair,
                 seed=drawing.seed,
-                **({} if is_plain else {"variables": list(map(self._draft.name, shown))}),
-                **({"rows": self._rows} if self._is_inline else {}),
+                satisfiable=satisfiable(self._done > 0, failure),
+                variables=column_names(self._draft),
             )
         elif self._done:
             self.terminal.say(
@@ -94,12 +93,12 @@ class Sample(Command):
         if self._destination.stream.isatty() and not self._is_inline:
             self.terminal.end_progress()
         # A few rows at a time, so that a stop need not wait for a whole batch of long lines.
-        step = max(1, (1 << 21) // max(rows.shape[1], 1))
+        step = max(1, (1 << 19) // max(rows.shape[1], 1))
         for first in range(0, len(rows), step):
             some = rows[first : first + step]
             with self._writing:
                 if self._writer is None:
-                    self._rows += some.tolist()
+                    self._rows.append(", " * bool(self._rows) + str(some.tolist())[1:-1])
                 else:
                     self._writer.write(some)
                 self._done += len(some)

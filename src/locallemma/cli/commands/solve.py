@@ -5,11 +5,12 @@ from argparse import ArgumentParser
 
 from locallemma.api import requests
 from locallemma.cli import arguments
-from locallemma.cli.commands.base import FULL, PARTIAL, Command
-from locallemma.errors import LocalLemmaError, UnsatisfiableError
+from locallemma.cli.commands.base import FULL, PARTIAL, Command, column_names, satisfiable
+from locallemma.errors import LocalLemmaError
 from locallemma.formats.writing.samples import LineWriter
 from locallemma.methods.batches import derived_seed
 from locallemma.model.arrays import Values
+from locallemma.model.draft import Draft
 from locallemma.planning import solving
 from locallemma.planning.context import Context
 
@@ -18,6 +19,7 @@ class Solve(Command):
     summary = "find one solution, which is no fair draw, or show that there is none"
     methods = solving.METHODS
     _found: tuple[str, Values] | None = None
+    _draft = Draft()
     _seed: int | None = None
 
     @staticmethod
@@ -35,12 +37,13 @@ class Solve(Command):
     def conclude(self, failure: LocalLemmaError | None) -> int:
         self.tell(failure)
         method, row = self._found or ("none", None)
-        verdict = "UNSATISFIABLE" if isinstance(failure, UnsatisfiableError) else "UNKNOWN"
-        verdict = verdict if row is None else "SATISFIABLE"
+        known = satisfiable(row is not None, failure)
+        verdict = {True: "SATISFIABLE", False: "UNSATISFIABLE", None: "UNKNOWN"}[known]
         if self.args.json:
             self.print_json(
                 method=method,
-                satisfiable=None if verdict == "UNKNOWN" else row is not None,
+                satisfiable=known,
+                variables=column_names(self._draft),
                 solution=None if row is None else row.tolist(),
                 seed=self._seed,
             )

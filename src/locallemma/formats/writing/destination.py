@@ -23,6 +23,10 @@ class Destination:
         if name is None or self.is_standard_output:
             self.stream: BinaryIO = sys.stdout.buffer
             return
+        if not name or name.endswith(os.sep):
+            raise InputError(f"cannot write {name!r}: it is not a file's name")
+        if name.lower().endswith((".gz", ".bz2", ".xz")):
+            raise InputError(f"cannot write {name}: output is not compressed, so use a pipe")
         try:
             if os.path.isfile(name) and any(
                 os.path.isfile(other) and os.path.samefile(name, other) for other in spare

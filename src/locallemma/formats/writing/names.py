@@ -7,6 +7,8 @@ from collections.abc import Hashable
 def word(name: Hashable) -> str:
     """The name itself if it is one harmless word, and otherwise quoted as in JSON."""
     text = str(name)
+    if isinstance(name, int):
+        return text
     if text and text.isprintable() and not any(mark in text for mark in ' "='):
         return text
     return printable(json.dumps(text, ensure_ascii=False))
