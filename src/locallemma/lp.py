@@ -23,14 +23,13 @@ from locallemma.methods.lp import guide as _guide
 from locallemma.methods.lp import pictures as _pictures
 from locallemma.methods.lp import program as _program
 from locallemma.methods.lp import tree as _tree
-from locallemma.methods.lp.forms import Forms
 from locallemma.methods.lp.formula import Formula
 from locallemma.methods.lp.intervals import BOTH_ZERO, DOWN, UP
 from locallemma.methods.lp.ledger import Ledger
 from locallemma.methods.lp.leftover import weight_of_extensions
 from locallemma.methods.lp.options import Options, require_whole
 from locallemma.methods.lp.prices import Prices
-from locallemma.methods.lp.settings import MOST_NODES, Settings, resolve
+from locallemma.methods.lp.settings import MOST_NODES, Settings, prepare
 from locallemma.methods.stop import Stop
 
 if TYPE_CHECKING:
@@ -144,8 +143,8 @@ def guide(problem: Problem, options: Options | None = None, *, seed: int | None 
     system = draft.system()
     if system.has_negative_weights or draft.projection is not None:
         raise InputError("the paper's algorithm takes no negative weights and no projection")
-    forms, notes = Forms(system, Stop()), list[str]()
-    settings = resolve(forms, options or Options(), _PRINTED_EPSILON, notes.append)
+    notes: list[str] = []
+    forms, settings = prepare(system, Stop(), options or Options(), _PRINTED_EPSILON, notes.append)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     process = _guide.Guide(forms, settings, settings.guide_thresholds[0])

@@ -8,11 +8,10 @@ import numpy as np
 
 from locallemma.errors import UnsatisfiableError
 from locallemma.methods.lp import Options
-from locallemma.methods.lp.forms import Forms
 from locallemma.methods.lp.formula import Formula
 from locallemma.methods.lp.ledger import Ledger
 from locallemma.methods.lp.prices import Prices
-from locallemma.methods.lp.settings import resolve
+from locallemma.methods.lp.settings import prepare
 from locallemma.methods.lp.tree import Tree
 from locallemma.methods.stop import Stop
 from tests.problems import KINDS, Case, random_case
@@ -23,8 +22,7 @@ def ignore(_):
 
 
 def prepared(case, **options):
-    forms = Forms(case.system, Stop())
-    return forms, resolve(forms, Options(**options), 0.1, ignore)
+    return prepare(case.system, Stop(), Options(**options), 0.1, ignore)
 
 
 def mild_case(seed, *, n=9, size=5, m=4):

@@ -9,11 +9,17 @@ from locallemma.lemma import theorems
 from locallemma.lemma.parameters import Parameters
 from locallemma.methods import lp
 from locallemma.methods.bounds import width_for
-from locallemma.methods.stop import Stop
+from locallemma.methods.lp import settings
+from locallemma.methods.lp.coupling import Coupling
+from locallemma.methods.lp.fork import Fork
+from locallemma.methods.lp.formula import Formula
+from locallemma.methods.lp.ledger import Ledger
+from locallemma.methods.lp.prices import Prices
+from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.families import random_cnf
 from locallemma.model.simplify import simplify
 from tests.checks import encloses
-from tests.methods.lp.stages import any_case, ignore, mild_case
+from tests.methods.lp.stages import any_case, ignore, mild_case, prepared
 from tests.problems import DATA, Case, needs_data, random_case
 
 UNFROZEN = {"guide_threshold": 1, "coupling_threshold": 1}
@@ -69,6 +75,51 @@ def test_a_printed_program_that_is_too_large_is_refused_with_its_size():
     for options in {}, UNFROZEN:
         with pytest.raises(NoAnswerError, match=r"10\^\d+"):
             counted(system, as_printed=True, **options)
+
+
+def test_the_refusal_comes_before_the_forms_are_made(monkeypatch):
+    monkeypatch.setattr(settings, "Forms", None)
+    with pytest.raises(NoAnswerError, match="freezes 300 variables"):
+        counted(simplify(random_cnf(300, 12, 3, 1).system()), as_printed=True)
+
+
+def test_the_printed_size_is_that_of_one_connected_part():
+    case = Case.on([[1, 1]] * 60 + [[1, 0]])
+    for start in range(0, 60, 3):
+        case.add_clause([start, start + 1, start + 2], [0, 0, 0])
+    case.add_clause([*range(61)], [1] * 61)  # it always holds, so it joins nothing
+    bounds = counted(case.system, as_printed=True)[-1]
+    assert encloses(bounds, 7**20) and bounds.width < 1e-9
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("potential", ["simple", "refined"])
+def test_thresholds_whose_inverse_overflows(potential):
+    case = Case.on([[1, 1], [1, 1], [1, 0]])
+    case.add_clause([0, 1], [0, 0])
+    case.add_clause([1, 2], [0, 1])
+    thresholds = {"guide_threshold": 1e-320, "coupling_threshold": 1e-320}
+    assert counted(case.system, potential=potential, **thresholds)[-1].exact == 3
+
+
+def test_the_loops_over_a_hub_heed_a_stop():
+    """Each of them can take minutes where thousands of constraints share two variables."""
+    case = Case.on([[1] * 8] * 12)
+    for leaf in range(2, 12):
+        case.add_not_all_equal([0, 1, leaf])
+    forms, _ = prepared(case)
+    formula, ledger = Formula(forms), Ledger(forms)
+    fork = Fork(Coupling(formula, 1, False, {}, {}, frozenset()), 0, Prices(formula, ledger, 0))
+    fork.bounds(0, 1)
+    changed = formula.pin(0, 0)
+    forms.stop.request("enough")
+    for loop in (
+        lambda: fork.bounds(0, 1),
+        lambda: ledger.update(changed, formula.current),
+        lambda: formula.outcomes(1),
+    ):
+        with pytest.raises(StoppedError):
+            loop()
 
 
 def test_a_stop_keeps_a_true_interval():

@@ -28,7 +28,7 @@ from locallemma.methods.lp.leftover import (
 )
 from locallemma.methods.lp.marginal import DISCOURAGING_NODES, Marginal, node_limits
 from locallemma.methods.lp.options import Options
-from locallemma.methods.lp.settings import Note, Settings, resolve
+from locallemma.methods.lp.settings import Note, Settings, prepare
 from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.system import System
 
@@ -56,8 +56,7 @@ def count(
         return best.width <= width
 
     try:
-        forms = Forms(system, stop)
-        settings = resolve(forms, options, math.expm1(min(width, 2) / 2), note)
+        forms, settings = prepare(system, stop, options, math.expm1(min(width, 2) / 2), note)
         ledger = Ledger(forms)
         if found := _find_guide(forms, settings, ledger, note):
             _Product(*found, settings, width, improve).refine(ledger)
@@ -108,7 +107,7 @@ def _require_pins(guide: Guide, failed: list[int]) -> set[int]:
     scopes = guide.formula.forms.scopes
     to_blame = {v for c in failed for v in scopes[c] if v in guide.formula.pins}
     if not to_blame:
-        raise UnsatisfiableError("the problem has no solution")
+        raise UnsatisfiableError("the problem is unsatisfiable")
     return to_blame
 
 

@@ -22,6 +22,7 @@ class Fork:
 
     def __init__(self, coupling: Coupling, variable: int, prices: Prices) -> None:
         forms = coupling.formula.forms
+        self._stop = forms.stop
         self._prices = prices
         self._as_printed = coupling.as_printed
         self._here: dict[int, tuple[tuple[Form, ...], tuple[Form, ...]]] = {}
@@ -48,6 +49,7 @@ class Fork:
         The shared constraints cancel, leaving each side's probability that its own ones hold.
         A `rough` interval spares the look at their neighbours that bounds it from above.
         """
+        self._stop.check()
         shared, own_x, own_y = self._shared, self._own[0].copy(), self._own[1].copy()
         for _, xs, ys in self.rows:
             x, y = xs[a], ys[b]
@@ -86,6 +88,7 @@ class Fork:
         room = 1 - shared - price  # 1 - W, whichever of the own forms are given too
         most = 1.0
         for form in own if room > 0.01 and not rough else ():
+            self._stop.check()
             crowd, changing = self._crowd(side, form)
             for outcomes in changing:
                 crowd += self._prices.clash(form, outcomes[choice])

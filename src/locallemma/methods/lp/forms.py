@@ -92,6 +92,7 @@ class Forms:
             values = self.choices[variable].values
             if variable not in form.scope:
                 return (form,) * len(values)
+            self.stop.check()
             position = form.scope.index(variable)
             known = tuple([self._pin(form, position, value) for value in values])
             self._splits[form, variable] = known

@@ -28,7 +28,7 @@ class Ledger:
 
     def __init__(self, forms: Forms) -> None:
         certificate = certify(forms.system)
-        self._on, self._unpinned = forms.on, forms.unpinned
+        self._forms = forms
         self._lopsided: list[bool] = certificate.lopsided.tolist()
         self._budgets: list[float] = certificate.budgets.ravel().tolist()
         self._loads = [0] * len(self._budgets)
@@ -52,7 +52,10 @@ class Ledger:
         return twin
 
     def update(self, changed: list[int], current: list[Form]) -> None:
-        """Replace the forms of the `changed` constraints by their `current` ones."""
+        """Replace the forms of the `changed` constraints by their `current` ones.
+
+        A stop leaves the ledger half changed, so one that is needed afterwards must be copied.
+        """
         for constraint in changed:
             self._withdraw(constraint)
             self._heavy.get(self._part_of[constraint], {}).pop(constraint, None)
@@ -82,7 +85,7 @@ class Ledger:
             if sum(self.heavy_beside(heavy.values()).values()) >= 1
         }
         constraints = [c for c, part in self._part_of.items() if part in failing] if failing else []
-        return {variable for c in constraints for variable in self._unpinned[c].scope}
+        return {variable for c in constraints for variable in self._forms.unpinned[c].scope}
 
     def _enter(self, constraint: int, form: Form, *, try_to_admit: bool) -> None:
         if form is HOLDS:
@@ -97,6 +100,7 @@ class Ledger:
         old_entries: dict[int, tuple[Form, int] | None] = {}
         waiting = {newcomer.constraint: newcomer}
         for _ in range(_MOST_REPRICED):
+            self._forms.stop.check()
             form = waiting.pop(next(iter(waiting)))
             price = _price(form, self._fee(form, budgets))
             if price >= 0.75:
@@ -106,7 +110,7 @@ class Ledger:
                 if loads[account] * _UNIT * _MARGIN > budgets[account]:
                     old_budgets.setdefault(account, budgets[account])
                     budgets[account] = loads[account] * _UNIT * _HEADROOM
-                    for other in self._on[account // 3]:
+                    for other in self._forms.on[account // 3]:
                         entry = self._admitted.get(other)
                         if entry and self._pays(entry[0], account):
                             waiting[other] = entry[0]

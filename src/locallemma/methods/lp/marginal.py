@@ -15,7 +15,7 @@ from locallemma.methods.lp.leftover import Component
 from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.prices import Prices
 from locallemma.methods.lp.program import Program
-from locallemma.methods.lp.settings import MOST_NODES, Note, Settings, resolve
+from locallemma.methods.lp.settings import MOST_NODES, Note, Settings, prepare
 from locallemma.methods.lp.tree import Tree
 from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.system import System
@@ -165,8 +165,7 @@ def marginals(
     asked = [int(variable) for variable in variables]
     found = {v: [(0.0, 1.0 if weight else 0.0) for weight in system.domain(v)] for v in asked}
     with suppress(StoppedError):
-        forms = Forms(system, stop)
-        settings = resolve(forms, options, width, note)
+        forms, settings = prepare(system, stop, options, width, note)
         ledger = Ledger(forms)
         _look_for_a_solution(forms, ledger, note)
         if not _narrow(Formula(forms), ledger, settings, found, width):
@@ -195,7 +194,7 @@ def _narrow(
                 for value, share in zip(values, intervals.shares(marginal.masses()), strict=True):
                     row[value] = max(row[value][0], share[0]), min(row[value][1], share[1])
                     if row[value][0] > row[value][1]:
-                        raise UnsatisfiableError("the problem has no solution")
+                        raise UnsatisfiableError("the problem is unsatisfiable")
                 if widest(variable) <= width or marginal.effort >= limit:
                     break
                 if not marginal.refine():
@@ -214,7 +213,7 @@ def _look_for_a_solution(forms: Forms, ledger: Ledger, note: Note) -> None:
         if not all(
             Component(forms, part, 1).weight for part in connected(forms.unpinned, forms.stop)
         ):
-            raise UnsatisfiableError("the problem has no solution")
+            raise UnsatisfiableError("the problem is unsatisfiable")
         return
     try:
         resampling.solve(forms.system, 0, forms.stop)

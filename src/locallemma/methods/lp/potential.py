@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from locallemma.methods.lp.forms import Forms
+from locallemma.methods.lp.forms import SMALLEST, Forms
 from locallemma.methods.lp.formula import Formula
 from locallemma.methods.lp.settings import Settings
 from locallemma.model.arrays import Floats, offsets
@@ -25,12 +25,12 @@ class Potential:
         trees = np.array(settings.trees, np.int64).reshape(len(settings.trees), size)
         if settings.refined:
             self._floor = settings.disagreement
-            self._scale = 2 / settings.coupling_threshold
+            self._scale = 2 / max(settings.coupling_threshold, SMALLEST)
             self._left_out = trees.T.ravel()
             self._rows = np.concatenate([np.delete(trees, place, 1) for place in range(size)])
             self._repeats = np.diff(forms.system.starts)[self._left_out].astype(float)
         else:
-            self._floor, self._scale = 0.0, 1 / guide_threshold
+            self._floor, self._scale = 0.0, 1 / max(guide_threshold, SMALLEST)
             self._rows, self._repeats = trees, np.ones(len(trees))
         self._factors = self._floor + self._scale * np.array([f.chance for f in forms.unpinned])
         members = self._rows.ravel()

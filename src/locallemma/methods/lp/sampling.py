@@ -12,7 +12,7 @@ from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import resampling
 from locallemma.methods.lp.coupling import MOST_VALUES
 from locallemma.methods.lp.exact import MOST_VARIABLES, pick
-from locallemma.methods.lp.forms import Form, Forms, connected
+from locallemma.methods.lp.forms import Form, connected
 from locallemma.methods.lp.guide import Guide, at_random, attempts
 from locallemma.methods.lp.intervals import Interval, cumulative_shares
 from locallemma.methods.lp.ledger import Ledger
@@ -20,7 +20,7 @@ from locallemma.methods.lp.leftover import LEFTOVER_SECONDS, Component
 from locallemma.methods.lp.marginal import Marginal
 from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.potential import Potential
-from locallemma.methods.lp.settings import MOST_NODES, Note, resolve
+from locallemma.methods.lp.settings import MOST_NODES, Note, prepare
 from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.arrays import Flags, Values, value_type
 from locallemma.model.system import System
@@ -51,8 +51,7 @@ class Sampler:
     def __init__(
         self, system: System, options: Options, stop: Stop, *, epsilon: float, note: Note
     ) -> None:
-        self._forms = Forms(system, stop)
-        self._settings = resolve(self._forms, options, epsilon, note)
+        self._forms, self._settings = prepare(system, stop, options, epsilon, note)
         self._ledger = Ledger(self._forms)
         self._note = note
         self._noted: set[str] = set()
@@ -108,7 +107,7 @@ class Sampler:
         elif part not in self._unpinned_components:
             self._unpinned_components[part] = Component(self._forms, part, LEFTOVER_SECONDS)
             if not self._unpinned_components[part].weight:
-                raise UnsatisfiableError("the problem has no solution")
+                raise UnsatisfiableError("the problem is unsatisfiable")
 
     def _sample(self, generator: random.Random) -> list[int]:
         forms, settings = self._forms, self._settings
@@ -188,7 +187,7 @@ class Sampler:
                 component = known or Component(self._forms, part, LEFTOVER_SECONDS)
                 if not component.weight:
                     # If there were a solution, each value so far would have had a positive share.
-                    raise UnsatisfiableError("the problem has no solution")
+                    raise UnsatisfiableError("the problem is unsatisfiable")
                 drawn |= component.draw(generator)
             except NoAnswerError:
                 self._forms.stop.check()

@@ -4,12 +4,17 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from locallemma.errors import NoAnswerError
 from locallemma.lemma import theorems
-from locallemma.lemma.parameters import parameters
-from locallemma.methods.lp.forms import Forms, connected, variables_of
+from locallemma.lemma.parameters import log_chances, parameters
+from locallemma.methods.lp.forms import Forms
 from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.two_three_trees import TooManyTreesError, all_trees
+from locallemma.methods.stop import Stop
+from locallemma.model.components import Components
+from locallemma.model.system import System
 
 Note = Callable[[str], None]
 
@@ -33,10 +38,19 @@ class Settings:
     may_sum_exactly: bool  # whether a slow tree may give way to one whose root is a leaf
 
 
-def resolve(forms: Forms, options: Options, epsilon: float, note: Note) -> Settings:
-    """Raises `NoAnswerError` if the printed program would not fit in memory."""
+def prepare(
+    system: System, stop: Stop, options: Options, epsilon: float, note: Note
+) -> tuple[Forms, Settings]:
+    """Raises `NoAnswerError`, before the slow work, if the printed program would not fit."""
     if options.as_printed:
-        return _printed(forms, options, epsilon, note)
+        _require_room(system, options, epsilon)
+    forms = Forms(system, stop)
+    if options.as_printed:
+        return forms, _printed(forms, options, epsilon, note)
+    return forms, _usable(forms, options)
+
+
+def _usable(forms: Forms, options: Options) -> Settings:
     refined = options.potential == "refined"
     tree_size = int(options.tree_size or 1 + refined)
     # One pin multiplies a chance by up to q, and the certificate has room for about 0.08.
@@ -66,9 +80,7 @@ def _printed(forms: Forms, options: Options, epsilon: float, note: Note) -> Sett
     refined = options.potential != "simple"
     text = theorems.prescription(facts, epsilon, simpler=not refined)
     guide = float(options.guide_threshold or text.guide_threshold)
-    coupling = float(options.coupling_threshold or text.coupling_threshold)
-    depth = text.depth if options.depth is None else int(options.depth)
-    _require_room(forms, coupling, depth)
+    coupling, depth = _printed_coupling(options, text)
 
     # The proofs use q only as one over the least probability of a value.
     q = 1 / min((c.least_chance for c in set(forms.choices)), default=1)
@@ -107,26 +119,46 @@ def _printed(forms: Forms, options: Options, epsilon: float, note: Note) -> Sett
     )
 
 
-def _require_room(forms: Forms, threshold: float, depth: int) -> None:
+def _printed_coupling(options: Options, text: theorems.Prescription) -> tuple[float, int]:
+    """p'' and L."""
+    depth = text.depth if options.depth is None else int(options.depth)
+    return float(options.coupling_threshold or text.coupling_threshold), depth
+
+
+def _require_room(system: System, options: Options, epsilon: float) -> None:
     """The coupling never sets the variables of a dangerous constraint; leaves list them."""
-    for part in connected(forms.unpinned, forms.stop):
-        forms.stop.check()
-        variables = {v for form in part for v in forms.scopes[form.constraint]}
-        frozen = variables_of(form for form in part if form.chance > threshold)
-        q = max((len(forms.choices[variable].values) for variable in variables), default=1)
-        levels = min(depth, len(variables) - max(len(frozen), 1))
-        nodes = theorems.log10_nodes(q, levels)
-        listed = sum(math.log10(len(forms.choices[variable].values)) for variable in frozen)
+    sizes = np.array([sum(map(bool, domain)) for domain in system.domains], int)[system.domain_of]
+    if not (system.m and sizes.all() and np.diff(system.starts).all()):
+        return  # nothing to couple, or plainly unsatisfiable
+    text = theorems.prescription(parameters(system), epsilon, simpler=options.potential == "simple")
+    threshold, depth = _printed_coupling(options, text)
+    logs = log_chances(system)
+    is_frozen = np.zeros(system.n, bool)
+    is_frozen[system.variables[np.repeat(logs > math.log(threshold), np.diff(system.starts))]] = 1
+    parts = Components(system.with_constraints(np.flatnonzero(logs > -math.inf)))
+    is_bound = parts.of_variable >= 0
+    part_of, sizes, is_frozen = parts.of_variable[is_bound], sizes[is_bound], is_frozen[is_bound]
+    most_values = np.ones(len(parts), int)
+    np.maximum.at(most_values, part_of, sizes)
+    shapes = zip(
+        parts.variable_counts.tolist(),
+        most_values.tolist(),
+        np.bincount(part_of[is_frozen], minlength=len(parts)).tolist(),
+        np.bincount(part_of, is_frozen * np.log10(sizes)).tolist(),
+        strict=True,
+    )
+    for variables, q, frozen, listed in dict.fromkeys(shapes):
+        nodes = theorems.log10_nodes(q, min(depth, variables - max(frozen, 1)))
         if nodes > math.log10(MOST_NODES):
             raise NoAnswerError(
                 f"as printed, a program of depth {depth:,} has up to 10^{nodes:,.1f} nodes, and "
                 f"only {MOST_NODES:,} fit in memory; set a smaller depth, or use the defaults"
             )
         if listed > math.log10(_MOST_LISTED):
-            full = theorems.log10_nodes(q, min(depth, len(variables) - 1))
+            full = theorems.log10_nodes(q, min(depth, variables - 1))
             raise NoAnswerError(
                 f"as printed, the program does not fit in memory: at depth {depth:,} it has up to "
-                f"10^{full:,.1f} nodes, and p'' = {threshold:.3g} freezes {len(frozen):,} "
+                f"10^{full:,.1f} nodes, and p'' = {threshold:.3g} freezes {frozen:,} "
                 f"variables, whose 10^{listed:,.1f} assignments a leaf would list; use the "
                 f"defaults, or set the depth and both thresholds"
             )
