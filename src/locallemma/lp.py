@@ -27,10 +27,11 @@ from locallemma.methods.lp.formula import Formula
 from locallemma.methods.lp.intervals import BOTH_ZERO, DOWN, UP
 from locallemma.methods.lp.ledger import Ledger
 from locallemma.methods.lp.leftover import weight_of_extensions
-from locallemma.methods.lp.options import Options, require_whole
+from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.prices import Prices
 from locallemma.methods.lp.settings import MOST_NODES, Settings, prepare
 from locallemma.methods.stop import Stop
+from locallemma.model.limits import natural
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -138,7 +139,7 @@ def guide(problem: Problem, options: Options | None = None, *, seed: int | None 
     if not isinstance(problem, Problem) or not isinstance(options, Options | None):
         raise InputError("guide takes a Problem, and an Options or None")
     if seed is not None:
-        require_whole("seed", seed, 0)
+        natural(seed, "the seed", 0)
     draft = problem._draft
     system = draft.system()
     if system.has_negative_weights or draft.projection is not None:
@@ -169,7 +170,7 @@ def tree(guide: Guide, variable: Hashable, value: Hashable, *, nodes: int = 1000
     """
     if not isinstance(guide, Guide):
         raise InputError("tree takes the result of guide")
-    require_whole("number of nodes", nodes, 1)
+    natural(nodes, "the number of nodes", 1)
     if nodes > MOST_NODES:
         raise InputError(f"{nodes:,} nodes are more than the limit of {MOST_NODES:,}")
     origin = guide._origin

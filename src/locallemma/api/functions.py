@@ -21,7 +21,7 @@ import numpy as np
 from locallemma.api import requests
 from locallemma.api.report import Report, report_of
 from locallemma.api.results import Count, Drawing, Marginals, Samples, samples_of
-from locallemma.api.running import Settings, natural, require_positive, run
+from locallemma.api.running import Settings, require_positive, run
 from locallemma.errors import InputError
 from locallemma.formats.reading import read_draft
 from locallemma.methods.batches import derived_seed
@@ -29,6 +29,7 @@ from locallemma.methods.lp.options import Options
 from locallemma.methods.stop import StoppedError
 from locallemma.model.arrays import Values, value_type
 from locallemma.model.draft import Draft
+from locallemma.model.limits import natural
 from locallemma.modelling.assumptions import Assumptions, pins
 from locallemma.modelling.expressions import Variable
 from locallemma.modelling.problem import Problem

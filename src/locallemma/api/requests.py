@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from locallemma.api.results import Count, Drawing, Marginals, count_of
-from locallemma.api.running import natural
 from locallemma.errors import InputError, NoAnswerError
 from locallemma.methods.bounds import width_for
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.draft import Draft
+from locallemma.model.limits import natural
 from locallemma.model.simplify import Pin
 from locallemma.modelling.inputs import listed
 from locallemma.modelling.problem import Problem

@@ -6,13 +6,14 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Generic, TypeVar
 
 from locallemma.errors import InputError, Interrupted, LocalLemmaError
 from locallemma.methods.lp.options import Options
 from locallemma.methods.stop import Stop
 from locallemma.methods.workers import Threads, Workers
+from locallemma.model.limits import natural
 from locallemma.planning.cluster import cluster
 from locallemma.planning.context import AUTO, Context
 
@@ -59,12 +60,6 @@ class Settings:
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def natural(number: object, what: str, least: int) -> int:
-    if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
-        raise InputError(f"{what} must be a whole number of at least {least}, not {number!r}")
-    return int(number)
 
 
 def require_positive(number: object, what: str, *, finite: bool = True) -> None:

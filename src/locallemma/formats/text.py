@@ -10,6 +10,7 @@ from typing import Self
 
 from locallemma.errors import FormatError, InputError
 from locallemma.formats.unpacking import unpacked
+from locallemma.formats.writing.names import printable
 
 Source = str | os.PathLike[str]
 
@@ -47,7 +48,7 @@ class Text:
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"a file is given by its path, not by {type(source).__name__}")
         path = None if source == "-" else os.fsdecode(source)
-        name = "standard input" if path is None else _printable(path)
+        name = "standard input" if path is None else printable(path)
         return cls(name, unpacked(path, name))
 
     @cached_property
@@ -95,8 +96,4 @@ def quoted(piece: bytes | str) -> str:
     """A piece of a file, made short and safe for a terminal."""
     piece = piece.strip()[:400]
     shown = piece if isinstance(piece, str) else piece.decode(errors="backslashreplace")
-    return f"'{_printable(shown[:40])}{'...' if len(shown) > 40 else ''}'"
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+    return f"'{printable(shown[:40])}{'...' if len(shown) > 40 else ''}'"

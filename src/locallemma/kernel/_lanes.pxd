@@ -1,4 +1,4 @@
-"""Sixty-four assignments side by side: bit `lane` of a variable's word `b` is bit `b` of its value."""
+"""64 assignments side by side: bit `lane` of a variable's word `b` is bit `b` of its value."""
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
 

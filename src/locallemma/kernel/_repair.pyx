@@ -3,12 +3,12 @@
 cimport cython
 from libc.math cimport exp
 from libc.stdint cimport int32_t, int64_t, uint64_t
-from libc.string cimport memcmp
 from libcpp.algorithm cimport sort
 
 from locallemma.kernel._formula cimport *
-from locallemma.kernel._kinds cimport draw_side, pinned
+from locallemma.kernel._kinds cimport draw_side
 from locallemma.kernel._lanes cimport *
+from locallemma.kernel._lists cimport *
 from locallemma.kernel._random cimport BLOCK_OF_SAMPLES, ONE_SAMPLE, Random, stream, uniform
 from locallemma.kernel._state cimport *
 from locallemma.kernel._view cimport View, address, draw_value, follow, is_raised
@@ -317,6 +317,7 @@ cdef class Repairer:
         cdef Constraint* j
         cdef int32_t at, in_g, opposed = 0, live = 0
         cdef double unspent = 1
+        cdef bint agrees
         neighbours(f, h, ADMITTED, &near)
         in_g = near.count
         for at in range(others.count):
@@ -328,7 +329,8 @@ cdef class Repairer:
             if given.items[at].form == VIOLATED:
                 return False
             # A clause that agrees with `h` stays in G, since its pinned form implies it.
-            if at < in_g and not (h.is_lopsided and j.is_lopsided and given.items[at].form != SAFE):
+            agrees = h.is_lopsided and j.is_lopsided and given.items[at].form != SAFE
+            if at < in_g and not agrees:
                 unspent *= 1 - j.price
                 near.items[opposed] = j
                 opposed += 1
@@ -347,91 +349,3 @@ cdef class Repairer:
                     return False
         sort(given.items, given.items + live, is_likelier)
         return self.first(Constraints(given.items, live)) == live
-
-
-cdef inline Constraints tail(Constraints listed, int32_t start) noexcept nogil:
-    return Constraints(listed.items + start, listed.count - start)
-
-
-cdef inline double total_price(Constraints listed) noexcept nogil:
-    cdef double total = 0
-    cdef int32_t at
-    for at in range(listed.count):
-        total += listed.items[at].price
-    return total
-
-
-cdef inline void shorten(Formula* f, Constraints* listed, int32_t count) noexcept nogil:
-    """Cut the list that is on top of the stack, so that it can grow again."""
-    f.top -= (listed.count - count) * sizeof(Constraint*)
-    listed.count = count
-
-
-cdef bint is_likelier(const Constraint* one, const Constraint* other) noexcept nogil:
-    # Ties never go by address, which would make a seed's samples depend on the allocator.
-    return one.chance > other.chance or (
-        one.chance == other.chance and one.origin < other.origin
-    )
-
-
-cdef inline bint is_same(const Constraint* one, const Constraint* other) noexcept nogil:
-    """For two pinned forms of one constraint, with pins on the same variables."""
-    return one.form == other.form and (
-        one.form == SAFE or memcmp(one.values, other.values, 4 * one.size) == 0
-    )
-
-
-cdef int32_t most_loaded(Formula* f, const Constraint* h) noexcept nogil:
-    """The free variable of `h` whose account has the least room."""
-    cdef int32_t position, best = -1
-    cdef double room, least = 0
-    for position in range(h.size):
-        if is_free(h, position):
-            room = loaded(f, h, position).limit - loaded(f, h, position).load
-            if best < 0 or room < least:
-                best, least = h.variables[position], room
-    return best
-
-
-cdef int neighbours(Formula* f, const Constraint* h, int most, Constraints* near) except -1 nogil:
-    """List once each the neighbours in G, or with `most` at HEAVY those in K."""
-    cdef int32_t position, at, kept = 0
-    cdef Constraint* j
-    near[0] = no_constraints(f)
-    fetch_neighbours(f, h)
-    for position in range(h.size):
-        if is_free(h, position):
-            gather(f, h.variables[position], near)
-    for at in range(near.count):
-        j = near.items[at]
-        if not j.stamp and j.state <= most:
-            fetch_scope(j)
-            j.stamp, near.items[kept] = 1, j
-            kept += 1
-    shorten(f, near, kept)
-    for at in range(kept):
-        near.items[at].stamp = 0
-        fetch_sites(f, near.items[at])
-    return 0
-
-
-cdef int under_pins(Formula* f, Constraints listed, Constraints* out) except -1 nogil:
-    cdef int32_t at
-    out[0] = Constraints(<Constraint**>take(f, listed.count * sizeof(Constraint*)), listed.count)
-    for at in range(listed.count):
-        out.items[at] = pinned(f, listed.items[at])
-    return 0
-
-
-cdef int pin_all(
-    Formula* f, Constraints listed, const Constraint* h, const int32_t* values, Constraints* out
-) except -1 nogil:
-    """Each of `listed` with `h`'s free variables at `values`."""
-    cdef int32_t position
-    for position in range(h.size):
-        if is_free(h, position):
-            f.sites[h.variables[position]].pin = values[position]
-    under_pins(f, listed, out)
-    for position in range(h.size):
-        f.sites[h.variables[position]].pin = FREE
-    return 0

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Self
 
 import numpy as np
@@ -104,3 +105,10 @@ def total_weights(system: System, variables: Indices) -> Counter[Weight]:
         if times:
             totals[sum(system.domains[index])] += times
     return totals
+
+
+def rounded_towards(number: Fraction, direction: float) -> float:
+    """The nearest float on the side of `direction`, which is plus or minus infinity."""
+    nearest = float(number)
+    is_outward = nearest >= number if direction > 0 else nearest <= number
+    return nearest if is_outward else math.nextafter(nearest, direction)

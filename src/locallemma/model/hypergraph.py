@@ -3,15 +3,14 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from numbers import Integral
 
 import numpy as np
 
-from locallemma.errors import InputError
 from locallemma.model._scopes import merge_repeats
 from locallemma.model.arrays import Flags, Indices, offsets
 from locallemma.model.draft import Draft, Style
 from locallemma.model.kinds.linear import linear
+from locallemma.model.limits import natural
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,7 @@ class Hypergraph:
 
 def colorings(graph: Hypergraph, colors: int) -> Draft:
     """The colourings in which no edge has one colour throughout."""
-    colors = _whole(colors, "the number of colours", least=1)
+    colors = natural(colors, "the number of colours", least=1)
     draft, graph = _begin(graph, "colors", colors)
     draft.add_not_all_equal(graph.starts, graph.vertices)
     impossible = (np.diff(graph.starts) < 2) | (colors == 1)
@@ -56,7 +55,7 @@ def independent_sets(graph: Hypergraph) -> Draft:
 
 def balanced_colorings(graph: Hypergraph, discrepancy: int) -> Draft:
     """The 2-colourings whose two colours' counts differ by at most `discrepancy` in every edge."""
-    discrepancy = _whole(discrepancy, "the discrepancy", least=0)
+    discrepancy = natural(discrepancy, "the discrepancy", least=0)
     draft, graph = _begin(graph, "colors", 2)
     sizes = np.diff(graph.starts)
     diagrams = {
@@ -69,12 +68,6 @@ def balanced_colorings(graph: Hypergraph, discrepancy: int) -> Draft:
     impossible = (sizes % 2 == 1) & (discrepancy == 0)
     _note_impossible(draft, graph, impossible, "no colouring splits it evenly")
     return draft
-
-
-def _whole(number: object, what: str, *, least: int) -> int:
-    if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
-        raise InputError(f"{what} must be a whole number of at least {least}, not {number!r}")
-    return int(number)
 
 
 def _begin(graph: Hypergraph, style: Style, values: int) -> tuple[Draft, Hypergraph]:

@@ -1,5 +1,7 @@
 """The largest inputs that are accepted. Each is checked before anything of its size is made."""
 
+from numbers import Integral
+
 from locallemma.errors import InputError
 
 VARIABLES = 20_000_000
@@ -24,3 +26,10 @@ def require(amount: int, limit: int, what: str) -> None:
     if amount > limit:
         shown = f"{amount:,}" if amount < 10**30 else "over 10^30"
         raise InputError(f"{shown} {what} are more than the limit of {limit:,}")
+
+
+def natural(number: object, what: str, least: int) -> int:
+    """Refuse anything but an integer of at least `least`."""
+    if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {number!r}")
+    return int(number)

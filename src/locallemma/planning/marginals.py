@@ -9,6 +9,7 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination, lp, recursion
+from locallemma.methods.bounds import rounded_towards
 from locallemma.methods.outside import ganak
 from locallemma.methods.recursion import Recursion
 from locallemma.methods.stop import Stop
@@ -171,9 +172,4 @@ class _Enclosing:
 
 def _outward(shares: Sequence[Fraction]) -> Floats:
     """The narrowest intervals of floats that contain `shares`."""
-    ends = []
-    for share in shares:
-        near = float(share)
-        lower = near if near <= share else math.nextafter(near, 0)
-        ends.append((lower, near if near >= share else math.nextafter(near, 1)))
-    return np.array(ends)
+    return np.array([[rounded_towards(s, way) for way in (-math.inf, math.inf)] for s in shares])

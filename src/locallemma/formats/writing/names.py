@@ -11,14 +11,14 @@ def word(name: Hashable) -> str:
         return text
     if text and text.isprintable() and not any(mark in text for mark in ' "='):
         return text
-    return printable(json.dumps(text, ensure_ascii=False))
+    return json.dumps(text, ensure_ascii=not text.isprintable())
 
 
 def printable(text: str) -> str:
     """The text with whatever a terminal would act on escaped."""
     if text.isprintable():
         return text
-    return "".join(letter if letter.isprintable() else json.dumps(letter)[1:-1] for letter in text)
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def cell(name: Hashable) -> str:

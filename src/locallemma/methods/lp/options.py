@@ -1,10 +1,11 @@
 """What a user can set in the paper's algorithm."""
 
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Literal
 
 from locallemma.errors import InputError
+from locallemma.model.limits import natural
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,7 @@ class Options:
             raise InputError(f"as_printed must be True or False, not {self.as_printed!r}")
         for name, number, least in ("depth", self.depth, 0), ("tree size", self.tree_size, 1):
             if number is not None:
-                require_whole(name, number, least)
+                natural(number, f"the {name}", least)
         for name, share in ("guide", self.guide_threshold), ("coupling", self.coupling_threshold):
             if share is not None and not _is_share(share):
                 raise InputError(
@@ -40,12 +41,6 @@ class Options:
                 )
         if self.potential not in (None, "simple", "refined"):
             raise InputError(f"the potential must be 'simple' or 'refined', not {self.potential!r}")
-
-
-def require_whole(name: str, number: object, least: int) -> None:
-    """Refuse anything but an integer of at least `least`."""
-    if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
-        raise InputError(f"the {name} must be a whole number, at least {least}, not {number!r}")
 
 
 def _is_share(number: object) -> bool:

@@ -178,7 +178,9 @@ def _figure(width: float, height: float) -> Figure:
     try:
         from matplotlib.figure import Figure
     except ImportError:
-        raise NoAnswerError("pictures need matplotlib: pip install 'locallemma[plot]'") from None
+        raise NoAnswerError(
+            "pictures need matplotlib: install locallemma with its extra `plot`"
+        ) from None
     return Figure((width, height), dpi=110, layout="constrained")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
-from locallemma.methods.bounds import Bounds
+from locallemma.methods.bounds import Bounds, rounded_towards
 from locallemma.methods.outside import child, jobs
 from locallemma.methods.outside.encoding import Encoding, encode
 from locallemma.methods.outside.templates import TRUE
@@ -82,15 +82,9 @@ def marginals(
             ends = [min(end, Fraction(1)) for end in ends]
         if literal < 0:
             ends = [1 - end for end in ends]
-        return _rounded(min(ends), -math.inf), _rounded(max(ends), math.inf)
+        return rounded_towards(min(ends), -math.inf), rounded_towards(max(ends), math.inf)
 
     return [[share(literal) for literal in row] for row in rows]
-
-
-def _rounded(number: Fraction, towards: float) -> float:
-    nearest = float(number)
-    is_outward = nearest >= number if towards > 0 else nearest <= number
-    return nearest if is_outward else math.nextafter(nearest, towards)
 
 
 class _Weighing:
