@@ -1,6 +1,8 @@
 """Certified counts and exact samples of constraint problems, by the Lovász Local Lemma."""
 
-from locallemma import lp
+from importlib import import_module
+from types import ModuleType
+
 from locallemma.api.functions import check, count, marginals, read, sample, solve
 from locallemma.api.report import Report
 from locallemma.api.results import Count, Marginals, Samples
@@ -58,7 +60,6 @@ __all__ = [
     "forbidden",
     "hitting_sets",
     "independent_sets",
-    "lp",
     "marginals",
     "not_all_equal",
     "parity",
@@ -67,3 +68,10 @@ __all__ = [
     "sample",
     "solve",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """`locallemma.lp` is loaded on first use, which keeps the command's start short."""
+    if name == "lp":
+        return import_module("locallemma.lp")
+    raise AttributeError(f"module 'locallemma' has no attribute {name!r}")

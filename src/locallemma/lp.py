@@ -27,9 +27,9 @@ from locallemma.methods.lp.formula import Formula
 from locallemma.methods.lp.intervals import BOTH_ZERO, DOWN, UP
 from locallemma.methods.lp.ledger import Ledger
 from locallemma.methods.lp.leftover import weight_of_extensions
-from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.prices import Prices
 from locallemma.methods.lp.settings import MOST_NODES, Settings, prepare
+from locallemma.methods.lp_options import Options
 from locallemma.methods.stop import Stop
 from locallemma.model.limits import natural
 

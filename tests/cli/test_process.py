@@ -104,4 +104,6 @@ def test_a_small_count_imports_nothing_heavy(tmp_path):
     line = [sys.executable, "-X", "importtime", *COMMAND[1:], "count", tmp_path / "small.cnf"]
     imported = subprocess.run(line, capture_output=True, text=True, check=True).stderr
     assert "numpy" in imported
-    assert not any(name in imported for name in ("scipy", "matplotlib", "distributed", "pysat"))
+    assert not any(
+        name in imported for name in ("scipy", "matplotlib", "distributed", "pysat", "lp.tree")
+    )

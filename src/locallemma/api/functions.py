@@ -25,7 +25,7 @@ from locallemma.api.running import Settings, require_positive, run
 from locallemma.errors import InputError
 from locallemma.formats.reading import read_draft
 from locallemma.methods.batches import derived_seed
-from locallemma.methods.lp.options import Options
+from locallemma.methods.lp_options import Options
 from locallemma.methods.stop import StoppedError
 from locallemma.model.arrays import Values, value_type
 from locallemma.model.draft import Draft

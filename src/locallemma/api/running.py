@@ -10,7 +10,7 @@ from numbers import Real
 from typing import Any, Generic, TypeVar
 
 from locallemma.errors import InputError, Interrupted, LocalLemmaError
-from locallemma.methods.lp.options import Options
+from locallemma.methods.lp_options import Options
 from locallemma.methods.stop import Stop
 from locallemma.methods.workers import Threads, Workers
 from locallemma.model.limits import natural

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 
 from locallemma.formats.reading import FORMATS
-from locallemma.methods.lp.options import Options
+from locallemma.methods.lp_options import Options
 
 _UNITS = {"k": 1 << 10, "m": 1 << 20, "": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 

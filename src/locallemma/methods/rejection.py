@@ -9,11 +9,11 @@ from locallemma.methods.batches import TRIAL_SEED, Batch, Drawn
 from locallemma.methods.stop import Stop
 from locallemma.model.system import System
 
-#: A round is 64 tries. The trial has about a second's worth of variables and literals.
-TRIAL_WORK = 300_000_000
-ROUND_WORK, TRIAL_SAMPLES = 100, 4
+#: A round is 64 tries. The trial has a few seconds' worth of variables and literals.
+TRIAL_WORK = 3_000_000_000
+ROUND_WORK, TRIAL_SAMPLES = 1000, 4
 #: Rounds that a real sample may take, over those that a trial's may: a cut-off is then most rare.
-HEADROOM = 100
+HEADROOM = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,6 @@ class Rejection:
         system = self.system
         is_fair_coin = [len(domain) == 2 and domain[0] == domain[1] for domain in system.domains]
         # Only fair coins and native constraints are done for all 64 tries at once.
-        draws = system.n * (1 if all(is_fair_coin) else 64)
-        tests = len(system.variables) * (16 if system.diagrams else 1)
+        draws = system.n * (1 if all(is_fair_coin) else 256)
+        tests = len(system.variables) * (64 if system.diagrams else 1)
         return max(1, TRIAL_WORK // TRIAL_SAMPLES // (draws + tests + ROUND_WORK))

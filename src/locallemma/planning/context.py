@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from locallemma.methods.lp.options import Options
+from locallemma.methods.lp_options import Options
 from locallemma.methods.stop import Stop
 from locallemma.methods.workers import Threads, Workers
 

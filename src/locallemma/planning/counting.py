@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.methods import elimination, lp, recursion
+from locallemma.methods import elimination, recursion
 from locallemma.methods.bounds import Bounds, total_weights
 from locallemma.methods.elimination.products import scaled_product
 from locallemma.methods.outside import ganak
@@ -150,6 +150,7 @@ class _Counting:
         elif piece.system.has_negative_weights:
             raise NoAnswerError("negative weights need an exact method")
         else:
+            from locallemma.methods import lp
 
             def improve(bounds: Bounds) -> None:
                 self._improve(factor, "lp", bounds)

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from locallemma.errors import NoAnswerError
-from locallemma.methods import elimination, lp, recursion
+from locallemma.methods import elimination, recursion
 from locallemma.methods.bounds import rounded_towards
 from locallemma.methods.outside import ganak
 from locallemma.methods.recursion import Recursion
@@ -106,6 +106,8 @@ class _Enclosing:
             require_unprojected(piece, context.method)
             find_solution(piece.system, 0, context)
             if context.method == "lp":
+                from locallemma.methods import lp
+
                 found = lp.marginals(
                     piece.system,
                     asked.tolist(),

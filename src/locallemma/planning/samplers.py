@@ -6,16 +6,21 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import accumulate
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from locallemma.methods import elimination, lp
+from locallemma.methods import elimination
 from locallemma.methods.batches import Batch, Drawn, derived_seed
+from locallemma.methods.lp_options import Options
 from locallemma.methods.outside import unigen
 from locallemma.methods.stop import Stop
 from locallemma.methods.workers import Shared
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.system import System
+
+if TYPE_CHECKING:
+    from locallemma.methods import lp
 
 Draw = Callable[[Batch, Stop], Drawn]
 
@@ -40,11 +45,13 @@ class Coupling:
     """The paper's sampler."""
 
     system: System
-    options: lp.Options
+    options: Options
     epsilon: float
     shared: Shared = field(default_factory=Shared)
 
-    def sampler(self, stop: Stop) -> tuple[lp.Sampler, list[str]]:
+    def sampler(self, stop: Stop) -> tuple["lp.Sampler", list[str]]:
+        from locallemma.methods import lp
+
         def make() -> tuple[lp.Sampler, list[str]]:
             notes: list[str] = []
             system, epsilon = self.system, self.epsilon

@@ -6,7 +6,7 @@ ratios with a coupling `tree` and its linear `program`. `docs/paper.md` maps eve
 
 from locallemma.methods.lp.counting import count
 from locallemma.methods.lp.marginal import marginals
-from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.sampling import Sampler
+from locallemma.methods.lp_options import Options
 
 __all__ = ["Options", "Sampler", "count", "marginals"]

@@ -27,8 +27,8 @@ from locallemma.methods.lp.leftover import (
     with_free_variables,
 )
 from locallemma.methods.lp.marginal import DISCOURAGING_NODES, Marginal, node_limits
-from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.settings import Note, Settings, prepare
+from locallemma.methods.lp_options import Options
 from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.system import System
 

@@ -12,11 +12,11 @@ from locallemma.methods.lp.formula import Formula
 from locallemma.methods.lp.intervals import Interval
 from locallemma.methods.lp.ledger import Ledger
 from locallemma.methods.lp.leftover import Component
-from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.prices import Prices
 from locallemma.methods.lp.program import Program
 from locallemma.methods.lp.settings import MOST_NODES, Note, Settings, prepare
 from locallemma.methods.lp.tree import Tree
+from locallemma.methods.lp_options import Options
 from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.system import System
 

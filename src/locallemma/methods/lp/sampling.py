@@ -18,9 +18,9 @@ from locallemma.methods.lp.intervals import Interval, cumulative_shares
 from locallemma.methods.lp.ledger import Ledger
 from locallemma.methods.lp.leftover import LEFTOVER_SECONDS, Component
 from locallemma.methods.lp.marginal import Marginal
-from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.potential import Potential
 from locallemma.methods.lp.settings import MOST_NODES, Note, prepare
+from locallemma.methods.lp_options import Options
 from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.arrays import Flags, Values, value_type
 from locallemma.model.system import System

@@ -10,8 +10,8 @@ from locallemma.errors import NoAnswerError
 from locallemma.lemma import theorems
 from locallemma.lemma.parameters import log_chances, parameters
 from locallemma.methods.lp.forms import Forms
-from locallemma.methods.lp.options import Options
 from locallemma.methods.lp.two_three_trees import TooManyTreesError, all_trees
+from locallemma.methods.lp_options import Options
 from locallemma.methods.stop import Stop
 from locallemma.model.components import Components
 from locallemma.model.system import System

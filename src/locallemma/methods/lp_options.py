@@ -1,4 +1,4 @@
-"""What a user can set in the paper's algorithm."""
+"""What a user can set in the paper's algorithm. Every request reads it, without loading `lp`."""
 
 from dataclasses import dataclass
 from numbers import Real
