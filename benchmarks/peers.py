@@ -72,8 +72,8 @@ def interpreter(tool: Tool) -> Path:
     return home / "bin" / "python"
 
 
-def timed(tool: Tool, path: Path, limit: float) -> float:
-    line = [interpreter(tool), Path(__file__).with_name("tools.py"), tool.name, path]
+def timed(tool: Tool, path: Path, limit: float, samples: int = 10) -> float:
+    line = [interpreter(tool), Path(__file__).with_name("tools.py"), tool.name, path, str(samples)]
     core = {min(os.sched_getaffinity(0))}
     try:
         done = subprocess.run(
@@ -114,6 +114,16 @@ def table(results: dict[str, Times], *, counts: bool) -> str:
     return markdown(header, [["*guarantee*", *(f"*{tool.guarantee}*" for tool in tools)], *rows])
 
 
+def long_run() -> str:
+    """The time for each sample once setting up no longer counts for much."""
+    path, rows = generated(f"cnf {SIZES[-1]} 10 10"), []
+    for name, samples in ("sample", 1000), ("cmsgen", 100):
+        [tool] = (tool for tool in TOOLS if tool.name == name)
+        each = 1000 * timed(tool, path, 300, samples) / samples
+        rows.append([tool.title, f"{samples:,}", f"{each:.3g}"])
+    return markdown([f"`R({SIZES[-1]}, 10, 10)`", "samples", "ms each"], rows)
+
+
 def plot(name: str, label: str, places: list[float], results: list[Times], limit: float) -> None:
     figure = Figure(figsize=(10, 4.8), dpi=110, layout="constrained")
     for axes, counts in zip(figure.subplots(1, 2, sharey=True), (True, False), strict=True):
@@ -145,7 +155,7 @@ def main(limit: float = 30) -> None:
     for name in PUBLIC:
         if (path := public(name)) is not None:
             [results[f"`{name}`"]] = series([as_plain_cnf(path)], limit)
-    text = f"{table(results, counts=True)}\n\n{table(results, counts=False)}\n"
+    text = f"{table(results, counts=True)}\n\n{table(results, counts=False)}\n\n{long_run()}\n"
     (WORK / "peers.md").write_text(text)
     print(text)
     plot("time-by-size.png", "variables n, in R(n, 10, 10)", list(SIZES), by_size, limit)

@@ -1,6 +1,6 @@
 """Runs one tool on one CNF file, and prints the seconds that it took once the file was read.
 
-    python tools.py TOOL FILE
+    python tools.py TOOL FILE [SAMPLES]
 
 Each peer runs this file in an environment of its own, so it imports nothing until it must.
 """
@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-SAMPLES = 10
+SAMPLES = int(sys.argv[3]) if sys.argv[3:] else 10
 Clauses = list[list[int]]
 
 
@@ -82,4 +82,4 @@ def main(tool: str, path: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*sys.argv[1:3])
