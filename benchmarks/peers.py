@@ -136,6 +136,8 @@ def plot(name: str, label: str, places: list[float], results: list[Times], limit
                 axes.plot(places[len(times) - 1], limit, "x", color=line.get_color(), markersize=9)
         axes.axhline(limit, color="grey", linestyle=":", linewidth=1)
         axes.set(xscale="log", yscale="log", xlabel=label)
+        axes.set_xticks(places, [f"{x:,}" if x > 2 else f"{x:.2f}" for x in places], fontsize=7)
+        axes.set_xticks([], minor=True)
         axes.set_title("One count" if counts else "Ten samples")
         axes.set_ylabel(f"seconds on one core (x: no answer in {limit:g})" if counts else "")
         axes.spines[["top", "right"]].set_visible(False)
