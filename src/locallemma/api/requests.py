@@ -19,7 +19,7 @@ from locallemma.modelling.inputs import listed
 from locallemma.modelling.problem import Problem
 from locallemma.planning import counting, joining, sampling
 from locallemma.planning import marginals as enclosing
-from locallemma.planning.context import AUTO, Context
+from locallemma.planning.context import Context
 
 
 def seed_or_new(seed: int | None) -> int:
@@ -123,10 +123,10 @@ def marginals(
         widest = float(table.widths().max(initial=0))
         spans = list(zip(table.starts[:-1].tolist(), table.starts[1:].tolist(), strict=True))
         lower, upper = table.intervals.T.tolist()
-        plain = "elimination" if context.method == AUTO else context.method
         is_exact = table.is_defined and table.methods.keys() <= {"elimination"}
         return Marginals(
-            method="+".join(table.methods) or (plain if table.is_defined else "none"),
+            method="+".join(table.methods)
+            or (context.plain_method if table.is_defined else "none"),
             guarantee="exact" if is_exact else "certified",
             converged=table.is_defined and widest <= epsilon,
             variables=tuple(map(draft.name, variables.tolist())),

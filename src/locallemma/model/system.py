@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from locallemma.model._scopes import occurrences
-from locallemma.model.arrays import Floats, Indices, Ints, Offsets, gather, offsets
+from locallemma.model.arrays import Flags, Floats, Indices, Ints, Offsets, gather, offsets
 from locallemma.model.diagram import Diagram
 
 Weight = int | Fraction
@@ -100,6 +100,14 @@ class System:
         kept: dict[Domain, int] = {}
         places = np.array([kept.setdefault(domains[index], len(kept)) for index in used], np.int32)
         return replace(self, domains=tuple(kept), domain_of=places[renamed])
+
+    def unweighted(self, chosen: Flags) -> Self:
+        """The system in which the `chosen` variables' weights say only which values exist."""
+        if not (chosen.any() and self.is_weighted):
+            return self
+        plain: list[Domain] = [tuple(int(w != 0) for w in domain) for domain in self.domains]
+        domain_of = self.domain_of + chosen * np.int32(len(plain))
+        return self.with_domains([*self.domains, *plain], domain_of)
 
     def with_constraints(self, constraints: Indices) -> Self:
         """The same variables under the chosen constraints, in the order given."""

@@ -19,6 +19,11 @@ class Context:
     has_time_limit: bool = False
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def plain_method(self) -> str:
+        """What to name if only free and forced variables are left, which every method takes."""
+        return "elimination" if self.method == AUTO else self.method
+
     def note(self, message: object) -> None:
         """Tell the user something, once."""
         if sentence(message) not in self.notes:

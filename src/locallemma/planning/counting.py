@@ -46,7 +46,7 @@ def count(
     try:
         counting = _Counting(Reduced(draft, pins), context, report)
     except UnsatisfiableError:
-        return Counted(Bounds.exactly(0), (_plain_method(context),))
+        return Counted(Bounds.exactly(0), (context.plain_method,))
     try:
         with counting.resources, suppress(_ZeroFactorError):
             counting.run(width)
@@ -55,11 +55,6 @@ def count(
     except NoAnswerError as error:
         context.note(error)
     return counting.result()
-
-
-def _plain_method(context: Context) -> str:
-    """Free and forced variables are the simplest case of every method."""
-    return "elimination" if context.method == AUTO else context.method
 
 
 class _ZeroFactorError(Exception):
@@ -127,7 +122,7 @@ class _Counting:
         methods = dict.fromkeys(factor.method for factor in self._factors if factor.method)
         if not methods and bounds.width == math.inf and self._context.method == AUTO:
             return Counted(bounds, ("none",))
-        return Counted(bounds, tuple(methods) or (_plain_method(self._context),))
+        return Counted(bounds, tuple(methods) or (self._context.plain_method,))
 
     def _improve(self, factor: _Factor, method: str, bounds: Bounds) -> None:
         if not factor.piece.system.is_weighted:

@@ -16,6 +16,7 @@ from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Floats, Indices, Offsets, gather, offsets
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
+from locallemma.model.system import Domain
 from locallemma.planning import patience
 from locallemma.planning.context import AUTO, Context
 from locallemma.planning.counting import CHEAP
@@ -60,10 +61,9 @@ def marginals(
 
     free = place_of[reduced.components.free]
     free = free[free >= 0]
-    shares = [_outward([Fraction(w) / sum(domain) for w in domain]) for domain in system.domains]
     if len(free):
-        _, rows = gather(offsets([len(row) for row in shares]), system.domain_of[variables[free]])
-        enclosing.improve(free, None, np.concatenate(shares)[rows])
+        alone = system.part(variables[free], free[:0])
+        enclosing.improve(free, None, alone.by_value(list(map(_own_shares, alone.domains))))
     try:
         is_auto = context.method == AUTO
         pieces = reduced.pieces(Recursion.of, CHEAP, context.stop) if is_auto else reduced.whole()
@@ -170,6 +170,12 @@ class _Enclosing:
             return np.concatenate(found)
 
         return ExactMethods(piece, self._context, eliminate, by_ganak)
+
+
+def _own_shares(domain: Domain) -> Floats:
+    """The marginals of a variable that is in no constraint."""
+    total = sum(domain)
+    return _outward([Fraction(weight) / total for weight in domain])
 
 
 def _outward(shares: Sequence[Fraction]) -> Floats:

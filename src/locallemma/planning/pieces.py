@@ -15,7 +15,7 @@ from locallemma.model.arrays import Flags, Indices
 from locallemma.model.components import Components
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin, simplify
-from locallemma.model.system import Domain, System
+from locallemma.model.system import System
 
 #: Components with so few bits of assignments are eliminated together, without a look at each.
 TINY_BITS = 12
@@ -70,7 +70,7 @@ class Reduced:
         if draft.projection is not None:
             self.counted[:] = False
             self.counted[draft.projection] = True
-        self.system = simplify(_unweighted(self.original, ~self.counted), pins)
+        self.system = simplify(self.original.unweighted(~self.counted), pins)
         self.components = Components(self.system)
 
     def whole(self) -> list[Piece[Local]]:
@@ -144,15 +144,6 @@ def _sorted(
         if piece.local.heavy_price < 1:
             piece.kind = Kind.CERTIFIED
     return piece
-
-
-def _unweighted(system: System, chosen: Flags) -> System:
-    """The system in which the `chosen` variables' weights say only which values exist."""
-    if not (chosen.any() and system.is_weighted):
-        return system
-    plain: list[Domain] = [tuple(int(w != 0) for w in domain) for domain in system.domains]
-    domain_of = system.domain_of + chosen * np.int32(len(plain))
-    return system.with_domains([*system.domains, *plain], domain_of)
 
 
 def require_unprojected(piece: Piece[Local], method: str) -> None:

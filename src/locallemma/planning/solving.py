@@ -36,7 +36,7 @@ def find_solution(
 ) -> tuple[str, Values]:
     """Raises `UnsatisfiableError` if there is none, and `NoAnswerError` if that stays open."""
     # Weights only get in the way: a rare value may be the one that is needed.
-    system = replace(system, domains=tuple(tuple(int(w != 0) for w in d) for d in system.domains))
+    system = system.unweighted(np.ones(system.n, bool))
     if method != "sat":
         try:
             return "moser-tardos", resampling.solve(system, seed, context.stop)
