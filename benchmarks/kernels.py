@@ -17,13 +17,13 @@ from benchmarks.inputs import generated, markdown
 from locallemma.formats.reading import read_draft
 from locallemma.kernel._resampling import moser_tardos
 from locallemma.kernel._view import View
-from locallemma.methods.batches import Batch
 from locallemma.methods.bounds import width_for
 from locallemma.methods.recursion import Count, Recursion
 from locallemma.methods.repair import Repair
-from locallemma.methods.stop import Stop
-from locallemma.methods.workers import Threads
 from locallemma.model.simplify import simplify
+from locallemma.running.batches import Batch
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Threads
 
 SIZES = (100_000, 1_000_000)
 SAMPLES = 128

@@ -6,15 +6,7 @@ from types import ModuleType
 from locallemma.api.functions import check, count, marginals, read, sample, solve
 from locallemma.api.report import Report
 from locallemma.api.results import Count, Marginals, Samples
-from locallemma.errors import (
-    FormatError,
-    InputError,
-    Interrupted,
-    LocalLemmaError,
-    NoAnswerError,
-    UnsatisfiableError,
-)
-from locallemma.modelling.constraints import (
+from locallemma.building.constraints import (
     allowed,
     any_of,
     between,
@@ -23,15 +15,23 @@ from locallemma.modelling.constraints import (
     parity,
     predicate,
 )
-from locallemma.modelling.expressions import Constraint, Variable
-from locallemma.modelling.formulas import cnf
-from locallemma.modelling.hypergraphs import (
+from locallemma.building.expressions import Constraint, Variable
+from locallemma.building.formulas import cnf
+from locallemma.building.hypergraphs import (
     balanced_colorings,
     colorings,
     hitting_sets,
     independent_sets,
 )
-from locallemma.modelling.problem import Problem
+from locallemma.building.problem import Problem
+from locallemma.errors import (
+    FormatError,
+    InputError,
+    Interrupted,
+    LocalLemmaError,
+    NoAnswerError,
+    UnsatisfiableError,
+)
 
 __version__ = "0.1.0"
 

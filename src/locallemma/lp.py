@@ -19,26 +19,26 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from locallemma.errors import InputError, NoAnswerError
-from locallemma.methods.lp import guide as _guide
-from locallemma.methods.lp import pictures as _pictures
-from locallemma.methods.lp import program as _program
-from locallemma.methods.lp import tree as _tree
-from locallemma.methods.lp.formula import Formula
-from locallemma.methods.lp.intervals import BOTH_ZERO, DOWN, UP
-from locallemma.methods.lp.ledger import Ledger
-from locallemma.methods.lp.leftover import weight_of_extensions
-from locallemma.methods.lp.prices import Prices
-from locallemma.methods.lp.settings import MOST_NODES, Settings, prepare
-from locallemma.methods.lp_options import Options
-from locallemma.methods.stop import Stop
+from locallemma.methods.paper import guide as _guide
+from locallemma.methods.paper import pictures as _pictures
+from locallemma.methods.paper import program as _program
+from locallemma.methods.paper import tree as _tree
+from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.intervals import BOTH_ZERO, DOWN, UP
+from locallemma.methods.paper.ledger import Ledger
+from locallemma.methods.paper.leftover import weight_of_extensions
+from locallemma.methods.paper.options import Options
+from locallemma.methods.paper.prices import Prices
+from locallemma.methods.paper.settings import MOST_NODES, Settings, prepare
 from locallemma.model.limits import natural
+from locallemma.running.stop import Stop
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     from matplotlib.figure import Figure
 
-    from locallemma.modelling.problem import Problem
+    from locallemma.building.problem import Problem
 
 __all__ = ["Guide", "Options", "Program", "Ratio", "Tree", "guide", "program", "ratio", "tree"]
 
@@ -134,7 +134,7 @@ def guide(problem: Problem, options: Options | None = None, *, seed: int | None 
 
     The `options` also hold for the trees that are grown from it.
     """
-    from locallemma.modelling.problem import Problem
+    from locallemma.building.problem import Problem
 
     if not isinstance(problem, Problem) or not isinstance(options, Options | None):
         raise InputError("guide takes a Problem, and an Options or None")

@@ -13,12 +13,12 @@ import pytest
 from scipy.stats import binom
 
 from locallemma.methods import elimination
-from locallemma.methods.batches import Batch
 from locallemma.methods.recursion.job import Chunk, Recursion
 from locallemma.methods.repair import Repair
-from locallemma.methods.stop import Stop
 from locallemma.model.kinds.linear import linear
 from locallemma.model.simplify import simplify
+from locallemma.running.batches import Batch
+from locallemma.running.stop import Stop
 from tests.checks import SIGNIFICANCE
 from tests.problems import Case
 

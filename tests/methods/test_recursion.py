@@ -9,10 +9,10 @@ from locallemma.errors import UnsatisfiableError
 from locallemma.lemma.certificate import certify
 from locallemma.methods import recursion
 from locallemma.methods.recursion.job import Chunk
-from locallemma.methods.stop import Stop
-from locallemma.methods.workers import Threads
 from locallemma.model.families import random_cnf
 from locallemma.model.simplify import simplify
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Threads
 from tests.checks import encloses
 from tests.model.test_kinds import holds
 from tests.problems import Case, random_case

@@ -9,12 +9,12 @@ from locallemma.kernel._lanes import all_hold
 from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
 from locallemma.methods import resampling
-from locallemma.methods.batches import Batch
 from locallemma.methods.rejection import Rejection
 from locallemma.methods.repair import Repair
-from locallemma.methods.stop import Stop
 from locallemma.model.families import random_cnf
 from locallemma.model.simplify import simplify
+from locallemma.running.batches import Batch
+from locallemma.running.stop import Stop
 from tests.checks import SIGNIFICANCE, p_value
 from tests.problems import Case, random_case
 

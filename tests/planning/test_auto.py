@@ -8,10 +8,10 @@ import pytest
 
 import locallemma as ll
 from locallemma.methods import repair
-from locallemma.methods.batches import Drawn
 from locallemma.methods.outside import ganak, unigen
 from locallemma.model.families import random_cnf
 from locallemma.planning import patience, samplers
+from locallemma.running.batches import Drawn
 
 
 def clauses(n, k, d, *, first=0, seed=1):

@@ -22,20 +22,20 @@ from locallemma.api import requests
 from locallemma.api.report import Report, report_of
 from locallemma.api.results import Count, Drawing, Marginals, Samples, samples_of
 from locallemma.api.running import Settings, require_positive, run
+from locallemma.building.assumptions import Assumptions, pins
+from locallemma.building.expressions import Variable
+from locallemma.building.problem import Problem
 from locallemma.errors import InputError
 from locallemma.formats.reading import read_draft
-from locallemma.methods.batches import derived_seed
-from locallemma.methods.lp_options import Options
-from locallemma.methods.stop import StoppedError
+from locallemma.methods.context import AUTO, Context
+from locallemma.methods.paper.options import Options
 from locallemma.model.arrays import Values, value_type
 from locallemma.model.draft import Draft
 from locallemma.model.limits import natural
-from locallemma.modelling.assumptions import Assumptions, pins
-from locallemma.modelling.expressions import Variable
-from locallemma.modelling.problem import Problem
 from locallemma.planning import counting, sampling, solving
-from locallemma.planning.context import AUTO, Context
 from locallemma.planning.diagnosis import diagnose
+from locallemma.running.batches import derived_seed
+from locallemma.running.stop import StoppedError
 
 
 def read(

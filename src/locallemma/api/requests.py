@@ -9,17 +9,18 @@ from dataclasses import replace
 import numpy as np
 
 from locallemma.api.results import Count, Drawing, Marginals, count_of
+from locallemma.building.inputs import listed
+from locallemma.building.problem import Problem
 from locallemma.errors import InputError, NoAnswerError
 from locallemma.methods.bounds import width_for
+from locallemma.methods.context import Context
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.draft import Draft
 from locallemma.model.limits import natural
 from locallemma.model.simplify import Pin
-from locallemma.modelling.inputs import listed
-from locallemma.modelling.problem import Problem
-from locallemma.planning import counting, joining, sampling
+from locallemma.planning import counting, sampling
 from locallemma.planning import marginals as enclosing
-from locallemma.planning.context import Context
+from locallemma.running import joining
 
 
 def seed_or_new(seed: int | None) -> int:

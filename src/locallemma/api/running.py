@@ -10,12 +10,12 @@ from numbers import Real
 from typing import Any, Generic, TypeVar
 
 from locallemma.errors import InputError, Interrupted, LocalLemmaError
-from locallemma.methods.lp_options import Options
-from locallemma.methods.stop import Stop
-from locallemma.methods.workers import Threads, Workers
+from locallemma.methods.context import AUTO, Context
+from locallemma.methods.paper.options import Options
 from locallemma.model.limits import natural
-from locallemma.planning.cluster import cluster
-from locallemma.planning.context import AUTO, Context
+from locallemma.running.cluster import cluster
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Threads, Workers
 
 Result = TypeVar("Result")
 MOST_JOBS = 1024

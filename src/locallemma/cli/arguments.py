@@ -6,8 +6,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from dataclasses import fields
 
-from locallemma.formats.reading import FORMATS
-from locallemma.methods.lp_options import Options
+from locallemma.methods.paper.options import Options
 
 _UNITS = {"k": 1 << 10, "m": 1 << 20, "": 1 << 20, "g": 1 << 30, "t": 1 << 40}
 
@@ -33,37 +32,6 @@ def _memory(text: str) -> int:
     if not match or not float(match[1]):
         raise ArgumentTypeError(f"{text!r} is not a size such as 500M or 4G")
     return math.ceil(float(match[1]) * _UNITS[match[2] or ""])
-
-
-def add_input(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the problem; - for standard input")
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    add = parser.add_argument_group("input").add_argument
-    add(
-        "--format",
-        type=str.lower,
-        choices=sorted(FORMATS),
-        help="by default, found from the content",
-    )
-    add("--task", metavar="{mc,wmc,pmc,pwmc}", help="whether weights and projection apply")
-    add("--evidence", metavar="FILE", help="observations for a UAI model")
-    add(
-        "--assume",
-        action="append",
-        default=[],
-        metavar="LIST",
-        help="condition on literals or values, such as 1,-2 or 3=2,4!=1",
-    )
-    add = parser.add_argument_group("the problem on a hypergraph (give one)").add_argument
-    add("--colors", "--colours", type=natural, metavar="Q", help="no edge has a single colour")
-    add("--hitting-sets", action="store_true", help="sets that meet every edge")
-    add("--independent-sets", action="store_true", help="sets that hold no edge whole")
-    add(
-        "--discrepancy",
-        type=natural,
-        metavar="T",
-        help="2-colourings, balanced within T in each edge",
-    )
 
 
 def add_epsilon(parser: ArgumentParser, default: float, meaning: str) -> None:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 
+from locallemma.building.expressions import Logical, Variable
+from locallemma.building.problem import Problem
 from locallemma.errors import InputError
-from locallemma.modelling.expressions import Logical, Variable
-from locallemma.modelling.problem import Problem
 
 _SEPARATORS = re.compile(r"[\s,]+")
 _RANGE = re.compile(r"(\d{1,9})-(\d{1,9})")

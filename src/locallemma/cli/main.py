@@ -21,7 +21,7 @@ from locallemma.cli.commands.sample import Sample
 from locallemma.cli.commands.solve import Solve
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import InputError, LocalLemmaError, NoAnswerError
-from locallemma.methods.stop import Stop, StoppedError
+from locallemma.running.stop import Stop, StoppedError
 
 COMMANDS: dict[str, type[Command]] = {
     "check": Check,

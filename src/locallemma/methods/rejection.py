@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from locallemma.kernel._resampling import reject
 from locallemma.kernel._view import View
-from locallemma.methods.batches import TRIAL_SEED, Batch, Drawn
-from locallemma.methods.stop import Stop
 from locallemma.model.system import System
+from locallemma.running.batches import TRIAL_SEED, Batch, Drawn
+from locallemma.running.stop import Stop
 
 #: A round is 64 tries. The trial has a few seconds' worth of variables and literals.
 TRIAL_WORK = 3_000_000_000

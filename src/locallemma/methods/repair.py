@@ -8,10 +8,10 @@ import numpy as np
 from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
 from locallemma.lemma.certificate import certify, heavy_last, most_lopsided
-from locallemma.methods.batches import BLOCK, TRIAL_SEED, Batch, Drawn
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Flags, Floats
 from locallemma.model.system import System
+from locallemma.running.batches import BLOCK, TRIAL_SEED, Batch, Drawn
+from locallemma.running.stop import Stop
 
 #: Steps that mending one violation may take: some seconds' worth, and a fiftieth of it on trial.
 WORK_LIMIT = 200_000_000

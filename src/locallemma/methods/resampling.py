@@ -6,9 +6,9 @@ It finds a solution quickly under the local lemma's condition, but not a fair on
 from locallemma.errors import NoAnswerError
 from locallemma.kernel._resampling import moser_tardos
 from locallemma.kernel._view import View
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Values, value_type
 from locallemma.model.system import System
+from locallemma.running.stop import Stop
 
 #: Literals tested before giving up. In the lemma's regime it takes about one test of each.
 WORK_ALWAYS, WORK_PER_LITERAL = 20_000_000, 100

@@ -10,17 +10,17 @@ from fractions import Fraction
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import elimination, recursion
 from locallemma.methods.bounds import Bounds, total_weights
+from locallemma.methods.context import AUTO, Context
 from locallemma.methods.elimination.products import scaled_product
 from locallemma.methods.outside import ganak
 from locallemma.methods.recursion import Recursion
-from locallemma.methods.stop import Stop
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.planning import patience
-from locallemma.planning.context import AUTO, Context
 from locallemma.planning.exact import ExactMethods
 from locallemma.planning.pieces import Kind, Piece, Reduced, require_unprojected
 from locallemma.planning.solving import find_solution, look_for_contradiction
+from locallemma.running.stop import Stop
 
 METHODS = (AUTO, "recursion", "lp", "elimination", "ganak")
 #: Seconds of elimination that are always worth an exact count.
@@ -145,7 +145,7 @@ class _Counting:
         elif piece.system.has_negative_weights:
             raise NoAnswerError("negative weights need an exact method")
         else:
-            from locallemma.methods import lp
+            from locallemma.methods.paper import counting as lp
 
             def improve(bounds: Bounds) -> None:
                 self._improve(factor, "lp", bounds)

@@ -9,13 +9,13 @@ from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.lemma.certificate import certify, most_lopsided, strain
 from locallemma.lemma.parameters import Parameters, log_chances, parameters
 from locallemma.methods.recursion import Recursion
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Floats
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.model.system import System
 from locallemma.planning.counting import CHEAP
 from locallemma.planning.pieces import Kind, Piece, Reduced
+from locallemma.running.stop import Stop
 
 _ROUTES = {
     Kind.NARROW: (("elimination",), ("elimination",)),

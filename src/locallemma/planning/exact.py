@@ -5,9 +5,9 @@ from typing import Any, Generic, TypeVar
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination
-from locallemma.methods.stop import Stop, StoppedError
-from locallemma.planning.context import Context
+from locallemma.methods.context import Context
 from locallemma.planning.pieces import Piece
+from locallemma.running.stop import Stop, StoppedError
 
 Answer = TypeVar("Answer")
 

@@ -10,19 +10,19 @@ import numpy as np
 from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination, recursion
 from locallemma.methods.bounds import rounded_towards
+from locallemma.methods.context import AUTO, Context
 from locallemma.methods.outside import ganak
 from locallemma.methods.recursion import Recursion
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Floats, Indices, Offsets, gather, offsets
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.model.system import Domain
 from locallemma.planning import patience
-from locallemma.planning.context import AUTO, Context
 from locallemma.planning.counting import CHEAP
 from locallemma.planning.exact import ExactMethods
 from locallemma.planning.pieces import Kind, Piece, Reduced, require_unprojected
 from locallemma.planning.solving import find_solution, look_for_contradiction
+from locallemma.running.stop import Stop
 
 
 @dataclass(eq=False)
@@ -106,7 +106,7 @@ class _Enclosing:
             require_unprojected(piece, context.method)
             find_solution(piece.system, 0, context)
             if context.method == "lp":
-                from locallemma.methods import lp
+                from locallemma.methods.paper import marginal as lp
 
                 found = lp.marginals(
                     piece.system,

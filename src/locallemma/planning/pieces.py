@@ -10,12 +10,12 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Flags, Indices
 from locallemma.model.components import Components
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin, simplify
 from locallemma.model.system import System
+from locallemma.running.stop import Stop
 
 #: Components with so few bits of assignments are eliminated together, without a look at each.
 TINY_BITS = 12

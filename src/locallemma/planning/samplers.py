@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from locallemma.methods import elimination
-from locallemma.methods.batches import Batch, Drawn, derived_seed
-from locallemma.methods.lp_options import Options
 from locallemma.methods.outside import unigen
-from locallemma.methods.stop import Stop
-from locallemma.methods.workers import Shared
+from locallemma.methods.paper.options import Options
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.system import System
+from locallemma.running.batches import Batch, Drawn, derived_seed
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Shared
 
 if TYPE_CHECKING:
-    from locallemma.methods import lp
+    from locallemma.methods.paper import sampling as lp
 
 Draw = Callable[[Batch, Stop], Drawn]
 
@@ -50,7 +50,7 @@ class Coupling:
     shared: Shared = field(default_factory=Shared)
 
     def sampler(self, stop: Stop) -> tuple["lp.Sampler", list[str]]:
-        from locallemma.methods import lp
+        from locallemma.methods.paper import sampling as lp
 
         def make() -> tuple[lp.Sampler, list[str]]:
             notes: list[str] = []

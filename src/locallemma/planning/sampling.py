@@ -8,21 +8,21 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import elimination
-from locallemma.methods.batches import TRIAL_SEED, Batch, Drawn
+from locallemma.methods.context import AUTO, Context
 from locallemma.methods.outside import sat, unigen
 from locallemma.methods.rejection import Rejection
 from locallemma.methods.repair import Repair
-from locallemma.methods.stop import Stop, StoppedError
-from locallemma.methods.workers import Job
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.planning import patience
-from locallemma.planning.context import AUTO, Context
 from locallemma.planning.exact import PROMPT_COST, ExactMethods
-from locallemma.planning.joining import Joined, Source
 from locallemma.planning.pieces import Kind, Piece, Reduced, require_unprojected
 from locallemma.planning.samplers import Coupling, Eliminating, Hashing, Listed
 from locallemma.planning.solving import find_solution, look_for_contradiction
+from locallemma.running.batches import TRIAL_SEED, Batch, Drawn
+from locallemma.running.joining import Joined, Source
+from locallemma.running.stop import Stop, StoppedError
+from locallemma.running.workers import Job
 
 METHODS = (AUTO, "repair", "lp", "elimination", "rejection", "unigen")
 #: Seconds of elimination that beat `repair`, which is quicker by the sample but can be cut off.

@@ -9,14 +9,14 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import resampling
+from locallemma.methods.context import AUTO, Context
 from locallemma.methods.outside import sat
 from locallemma.model.arrays import Values
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.model.system import System
-from locallemma.planning.context import AUTO, Context
 from locallemma.planning.pieces import Kind, Piece, Reduced
-from locallemma.planning.verify import Verifier
+from locallemma.running.verify import Verifier
 
 METHODS = (AUTO, "moser-tardos", "sat")
 #: How long a SAT solver looks for a contradiction before the slower methods start.

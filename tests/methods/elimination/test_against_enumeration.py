@@ -10,7 +10,7 @@ import pytest
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import elimination
 from locallemma.methods.elimination import planning
-from locallemma.methods.stop import Stop
+from locallemma.running.stop import Stop
 from tests.checks import SIGNIFICANCE, p_value
 from tests.methods.elimination.projections import projected, random_projection, reweighted, shares
 from tests.problems import Case, random_case

@@ -12,11 +12,11 @@ import pytest
 from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination
 from locallemma.methods.elimination import planning
-from locallemma.methods.stop import Stop, StoppedError
 from locallemma.model.arrays import flatten
 from locallemma.model.draft import Draft
 from locallemma.model.kinds.linear import linear
 from locallemma.model.kinds.parity import parity
+from locallemma.running.stop import Stop, StoppedError
 
 
 def variables(n, size=2):

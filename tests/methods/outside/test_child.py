@@ -11,7 +11,7 @@ import pytest
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods.outside import child
-from locallemma.methods.stop import Stop, StoppedError
+from locallemma.running.stop import Stop, StoppedError
 from tests.methods.outside import misbehaving
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and address limits")

@@ -9,7 +9,7 @@ import pytest
 from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
 from locallemma.methods import elimination
 from locallemma.methods.outside import ganak
-from locallemma.methods.stop import Stop
+from locallemma.running.stop import Stop
 from tests.checks import encloses
 from tests.methods.elimination.projections import projected, random_projection, reweighted, shares
 from tests.problems import KINDS, Case, random_case

@@ -6,7 +6,7 @@ import pytest
 
 from locallemma.methods.outside import jobs, sat
 from locallemma.methods.outside.encoding import encode
-from locallemma.methods.stop import Stop
+from locallemma.running.stop import Stop
 from tests.methods.elimination.projections import projected, random_projection
 from tests.problems import KINDS, Case, random_case
 

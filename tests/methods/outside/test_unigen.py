@@ -5,7 +5,7 @@ import pytest
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.outside import unigen
-from locallemma.methods.stop import Stop
+from locallemma.running.stop import Stop
 from tests.checks import SIGNIFICANCE, p_value
 from tests.problems import Case
 

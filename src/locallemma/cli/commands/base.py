@@ -9,6 +9,8 @@ from contextlib import ExitStack
 from typing import Any, ClassVar
 
 from locallemma.api.running import Settings
+from locallemma.building.assumptions import pins
+from locallemma.building.problem import Problem
 from locallemma.cli.arguments import lp_options
 from locallemma.cli.assumptions import parse_assumptions
 from locallemma.cli.plots import Plot
@@ -16,11 +18,9 @@ from locallemma.cli.terminal import Terminal
 from locallemma.errors import LocalLemmaError, UnsatisfiableError
 from locallemma.formats.reading import read_draft
 from locallemma.formats.writing.destination import Destination
+from locallemma.methods.context import AUTO, Context, sentence
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
-from locallemma.modelling.assumptions import pins
-from locallemma.modelling.problem import Problem
-from locallemma.planning.context import AUTO, Context, sentence
 
 FULL, PARTIAL, BAD_INPUT = 0, 1, 2
 

@@ -6,8 +6,9 @@ from dataclasses import asdict
 from locallemma.api.report import Report, report_of
 from locallemma.cli import arguments, plots
 from locallemma.cli.commands.base import FULL, PARTIAL, Command
+from locallemma.cli.inputs import add_input
 from locallemma.errors import LocalLemmaError
-from locallemma.planning.context import Context
+from locallemma.methods.context import Context
 from locallemma.planning.diagnosis import diagnose
 
 
@@ -17,7 +18,7 @@ class Check(Command):
 
     @staticmethod
     def configure(parser: ArgumentParser) -> None:
-        arguments.add_input(parser)
+        add_input(parser)
         arguments.add_epsilon(parser, 0.1, "the accuracy that the theorems' settings are for")
         arguments.add_time_limit(parser)
         arguments.add_plot(parser, "the conditions and the loads")

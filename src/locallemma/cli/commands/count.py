@@ -10,13 +10,14 @@ from locallemma.api import requests, results
 from locallemma.api.numbers import decimal, rounded, scientific
 from locallemma.cli import arguments, plots
 from locallemma.cli.commands.base import FULL, PARTIAL, Command
+from locallemma.cli.inputs import add_input
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import LocalLemmaError, UnsatisfiableError
 from locallemma.methods.bounds import Bounds
+from locallemma.methods.context import AUTO, Context
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.planning import counting, solving
-from locallemma.planning.context import AUTO, Context
 
 
 class Count(Command):
@@ -25,7 +26,7 @@ class Count(Command):
 
     @staticmethod
     def configure(parser: ArgumentParser) -> None:
-        arguments.add_input(parser)
+        add_input(parser)
         arguments.add_epsilon(parser, 0.1, "done when upper / lower <= (1 + EPSILON)^2")
         arguments.add_plot(parser, "the interval over time")
         arguments.add_effort(parser, Count.methods)

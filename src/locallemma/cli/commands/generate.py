@@ -9,8 +9,8 @@ from locallemma.cli.commands.base import FULL, PARTIAL, Command
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import InputError, LocalLemmaError
 from locallemma.formats.writing import problems
+from locallemma.methods.context import Context
 from locallemma.model import families
-from locallemma.planning.context import Context
 
 MOST_COUPLING = 100
 

@@ -12,12 +12,13 @@ from locallemma.api.numbers import fixed
 from locallemma.cli import arguments, plots
 from locallemma.cli.assumptions import parse_variables
 from locallemma.cli.commands.base import FULL, PARTIAL, Command, satisfiable
+from locallemma.cli.inputs import add_input
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import LocalLemmaError
 from locallemma.formats.writing.names import cell, word
-from locallemma.methods.stop import StoppedError
+from locallemma.methods.context import Context
 from locallemma.planning import counting
-from locallemma.planning.context import Context
+from locallemma.running.stop import StoppedError
 
 HEADER = ("variable", "value", "lower", "upper")
 KEYS = ("method", "guarantee", "converged", "variables", "values", "lower", "upper")
@@ -29,7 +30,7 @@ class Marginals(Command):
 
     @staticmethod
     def configure(parser: ArgumentParser) -> None:
-        arguments.add_input(parser)
+        add_input(parser)
         arguments.add_epsilon(parser, 0.01, "the widest that an interval may be")
         parser.add_argument(
             "--variables", action="append", metavar="LIST", help="only these, such as 1,5,10-20"

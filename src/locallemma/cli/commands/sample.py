@@ -8,13 +8,14 @@ from locallemma.api import requests
 from locallemma.api.results import Drawing
 from locallemma.cli import arguments
 from locallemma.cli.commands.base import FULL, PARTIAL, Command, column_names, satisfiable
+from locallemma.cli.inputs import add_input
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import LocalLemmaError
 from locallemma.formats.writing.samples import ArrayWriter, LineWriter, SampleWriter
+from locallemma.methods.context import Context
 from locallemma.model.arrays import Values
 from locallemma.model.draft import Draft
 from locallemma.planning import sampling
-from locallemma.planning.context import Context
 
 WRITE_SECONDS = 0.6  # how long a stop waits for a write that is under way
 
@@ -25,7 +26,7 @@ class Sample(Command):
 
     @staticmethod
     def configure(parser: ArgumentParser) -> None:
-        arguments.add_input(parser)
+        add_input(parser)
         parser.add_argument(
             "-n", "--samples", type=arguments.natural, default=1, metavar="N", help="default: 1"
         )

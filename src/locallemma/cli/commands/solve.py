@@ -6,13 +6,14 @@ from argparse import ArgumentParser
 from locallemma.api import requests
 from locallemma.cli import arguments
 from locallemma.cli.commands.base import FULL, PARTIAL, Command, column_names, satisfiable
+from locallemma.cli.inputs import add_input
 from locallemma.errors import LocalLemmaError
 from locallemma.formats.writing.samples import LineWriter
-from locallemma.methods.batches import derived_seed
+from locallemma.methods.context import Context
 from locallemma.model.arrays import Values
 from locallemma.model.draft import Draft
 from locallemma.planning import solving
-from locallemma.planning.context import Context
+from locallemma.running.batches import derived_seed
 
 
 class Solve(Command):
@@ -24,7 +25,7 @@ class Solve(Command):
 
     @staticmethod
     def configure(parser: ArgumentParser) -> None:
-        arguments.add_input(parser)
+        add_input(parser)
         arguments.add_seed(parser)
         arguments.add_effort(parser, Solve.methods, parallel=False)
 

@@ -13,8 +13,8 @@ from locallemma.methods.elimination._passes import Passes
 from locallemma.methods.elimination._tables import Interrupted, Tables
 from locallemma.methods.elimination.planning import Plan
 from locallemma.methods.elimination.products import scaled_product
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Values, offsets, value_type
+from locallemma.running.stop import Stop
 
 DEFAULT_MEMORY_LIMIT = 3 << 30
 _WORK_PER_SECOND = 2.5e8

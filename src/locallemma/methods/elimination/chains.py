@@ -8,10 +8,10 @@ import numpy as np
 
 from locallemma.methods.elimination.network import Network
 from locallemma.methods.elimination.relations import Link, Whole
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Flags, Ints, gather, offsets
 from locallemma.model.diagram import HOLDS, VIOLATED
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL
+from locallemma.running.stop import Stop
 
 #: A link of not-all-equal has the square of the domain's size as rows.
 _MOST_COLORS = 1024

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locallemma.methods.elimination.relations import Relation, Whole
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Floats, Indices, Ints, Offsets
 from locallemma.model.system import CLAUSE, Domain, System
+from locallemma.running.stop import Stop
 
 
 @dataclass(frozen=True, eq=False)

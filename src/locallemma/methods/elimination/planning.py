@@ -11,10 +11,10 @@ from locallemma.methods.elimination._order import greedy_order
 from locallemma.methods.elimination._width import ball, is_wider
 from locallemma.methods.elimination.chains import chained, contracted, longer_than
 from locallemma.methods.elimination.network import Network
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Indices, Ints, Offsets
 from locallemma.model.draft import Draft
 from locallemma.model.system import System
+from locallemma.running.stop import Stop
 
 # Seconds, as measured.
 _PER_RUN, _PER_VARIABLE, _PER_ENTRY, _PER_CELL, _PER_RELATION = 2e-4, 6e-7, 8e-9, 4e-8, 4e-5

@@ -7,7 +7,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any, NamedTuple
 
-from locallemma.methods.stop import Stop
+from locallemma.running.stop import Stop
 
 #: Past this length, Python's own products and greatest common divisors keep a stop waiting.
 _LONG_BITS = 1 << 16

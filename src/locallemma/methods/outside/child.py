@@ -12,7 +12,7 @@ from tempfile import TemporaryFile
 from typing import IO, Any, TypeVar, cast
 
 from locallemma.errors import NoAnswerError
-from locallemma.methods.stop import Stop
+from locallemma.running.stop import Stop
 
 Answer = TypeVar("Answer")
 

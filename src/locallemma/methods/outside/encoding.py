@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 from locallemma.methods.outside.templates import TRUE, Template, accepted_by, exactly_one
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Indices, Ints, Values, gather, offsets, value_type
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.running.stop import Stop
 
 _BLOCK = 1 << 14  # constraints encoded between two looks at the stop
 

@@ -10,9 +10,9 @@ from locallemma.methods.bounds import Bounds, rounded_towards
 from locallemma.methods.outside import child, jobs
 from locallemma.methods.outside.encoding import Encoding, encode
 from locallemma.methods.outside.templates import TRUE
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Indices
 from locallemma.model.system import System
+from locallemma.running.stop import Stop
 
 _LEAST_RATIO = Fraction(1, 2**1000)
 _CANCELLED = "the negative weights cancel too closely for Ganak's floating-point weights"

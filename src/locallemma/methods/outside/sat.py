@@ -4,9 +4,9 @@ import numpy as np
 
 from locallemma.methods.outside import child, jobs
 from locallemma.methods.outside.encoding import encode
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.system import System
+from locallemma.running.stop import Stop
 
 
 def solve(system: System, stop: Stop, *, memory_limit: int | None = None) -> Values | None:

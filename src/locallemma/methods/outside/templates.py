@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Ints
 from locallemma.model.diagram import Diagram
+from locallemma.running.stop import Stop
 
 TRUE = 1
 _MOST_PAIRWISE = 16

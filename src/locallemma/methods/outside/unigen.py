@@ -7,9 +7,9 @@ import numpy as np
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.outside import child, jobs, sat
 from locallemma.methods.outside.encoding import encode
-from locallemma.methods.stop import Stop
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.system import System
+from locallemma.running.stop import Stop
 
 _KAPPA = 0.638
 #: Each solution's probability is within this factor of uniform: UniGen2's 1 + epsilon.

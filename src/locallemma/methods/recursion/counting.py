@@ -9,8 +9,8 @@ import numpy as np
 from locallemma.methods.bounds import Bounds
 from locallemma.methods.recursion.job import Recursion
 from locallemma.methods.recursion.schedule import Schedule
-from locallemma.methods.stop import Stop
-from locallemma.methods.workers import Workers
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Workers
 
 #: Covers each logarithm's error and their pairwise sum's, for terms of one sign.
 SUM_ERROR = 2.0**-44

@@ -7,10 +7,10 @@ from locallemma.kernel._counter import Counter
 from locallemma.kernel._twins import Twins
 from locallemma.kernel._view import View
 from locallemma.lemma.certificate import certify, heavy_last, most_lopsided
-from locallemma.methods.stop import Stop
-from locallemma.methods.workers import Shared
 from locallemma.model.arrays import Flags, Floats, Offsets
 from locallemma.model.system import System
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Shared
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ import numpy as np
 
 from locallemma.methods.recursion.job import Recursion
 from locallemma.methods.recursion.schedule import Schedule
-from locallemma.methods.stop import Stop
-from locallemma.methods.workers import Workers
 from locallemma.model.arrays import Floats, Indices, gather, offsets
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Workers
 
 
 def marginals(

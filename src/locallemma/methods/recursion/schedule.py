@@ -9,9 +9,9 @@ from contextlib import closing
 import numpy as np
 
 from locallemma.methods.recursion.job import Chunk, Enclosures
-from locallemma.methods.stop import Stop
-from locallemma.methods.workers import Session
 from locallemma.model.arrays import Floats, Offsets
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Session
 
 #: An item that is taken up goes this far below the round's threshold, so that it rests a while.
 DEPTH = 4.0

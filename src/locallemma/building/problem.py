@@ -1,0 +1,181 @@
+"""The problem that users build, read and ask about."""
+
+import copy
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Integral
+
+import numpy as np
+
+from locallemma.building.expressions import Constraint, Logical, Symbolic, Variable, as_literal
+from locallemma.building.inputs import listed, weight
+from locallemma.errors import InputError
+from locallemma.model import limits
+from locallemma.model.draft import Draft
+from locallemma.model.system import Domain
+
+
+class Problem:
+    """Variables with finite domains and weights, and constraints on them.
+
+    >>> problem = Problem()
+    >>> x, y = problem.boolean("x"), problem.variable("y", ["red", "green", "blue"])
+    >>> problem.add(x | (y != "red"))
+    >>> problem
+    <Problem with 2 variables and 1 constraint>
+    """
+
+    def __init__(self) -> None:
+        self._draft = Draft()
+        self._variables: dict[int, Variable] = {}
+        self._by_name: dict[Hashable, int] = {}
+
+    @classmethod
+    def _of(cls, draft: Draft) -> "Problem":
+        problem = cls()
+        problem._draft = draft
+        problem._by_name = {name: index for index, name in draft.names.items()}
+        return problem
+
+    def boolean(self, name: Hashable = None, *, weights: Sequence[float] | None = None) -> Variable:
+        """A new variable with the values 0 and 1. `weights` are those of false and of true."""
+        return self.variable(name, 2, weights=weights)
+
+    def variable(
+        self,
+        name: Hashable = None,
+        values: int | Iterable[Hashable] = 2,
+        *,
+        weights: Sequence[float] | Mapping[Hashable, float] | None = None,
+    ) -> Variable:
+        """A new variable. An integer `q` as `values` means 0 to `q - 1`.
+
+        A solution counts as the product of its values' `weights`. Each is 1 unless given, and a
+        weight of zero removes the value. With no name, a variable is known by its number from 1.
+        """
+        draft = self._draft
+        labels = _labels(values)
+        known_as = draft.n + draft.first_number if name is None else name
+        if isinstance(name, Symbolic) or not isinstance(name, Hashable):
+            raise InputError(f"a name must be a string, a number or a tuple, not {name!r}")
+        if self._find(known_as) is not None:
+            raise InputError(f"there is already a variable named {known_as!r}")
+        domain = _weights(weights, labels, known_as)
+        [index] = draft.add_variables(1, len(labels))
+        draft.set_weights(index, domain)
+        if labels != tuple(draft.value_labels(index)):
+            draft.labels[index] = labels
+        if name is not None:
+            draft.names[index], self._by_name[name] = name, index
+        return self._variable(index)
+
+    def add(self, *constraints: Constraint | Logical | Iterable[Constraint | Logical]) -> None:
+        """Require each constraint, or each in an iterable of them."""
+        checked = []
+        for given in constraints:
+            is_many = not isinstance(given, str | Mapping)
+            for one in given if is_many and isinstance(given, Iterable) else [given]:
+                constraint = as_literal(one) if isinstance(one, Logical) else one
+                if not isinstance(constraint, Constraint):
+                    raise InputError(f"{one!r} is not a constraint")
+                for variable in constraint._scope:
+                    self._index(variable)
+                checked.append(constraint)
+        for constraint in checked:
+            constraint._write(self._draft)
+
+    def project(self, variables: Iterable[Variable | Hashable]) -> None:
+        """Count and sample only these variables' assignments that extend to a solution.
+
+        They keep the order in which they were made.
+        """
+        chosen = [self._index(variable) for variable in listed(variables, "the variables")]
+        # Auxiliary variables carry the weights of factors, which a projection would lose.
+        if self._draft.auxiliary:
+            raise InputError("a model with soft factors cannot be projected; ask for marginals")
+        if self._draft.projection is not None and not np.isin(chosen, self._draft.projection).all():
+            raise InputError("a projection can only be narrowed: the weights outside it are gone")
+        self._draft.projection = np.unique(np.array(chosen, np.int64))
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """The variables that results speak of, in the order of a sample's columns."""
+        return tuple(map(self._variable, self._draft.shown().tolist()))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Oddities of the input, such as a wrong clause count in a header."""
+        return tuple(self._draft.notes)
+
+    def __getitem__(self, name: Hashable) -> Variable:
+        """The variable with this name, or this number if it has no name."""
+        return self._variable(self._index(name))
+
+    def __copy__(self) -> "Problem":
+        """A problem that changes on its own. Get its variables by name."""
+        return copy.deepcopy(self)
+
+    __iter__ = None  # or Python would iterate by calling __getitem__ from 0
+
+    def __repr__(self) -> str:
+        n, m = self._draft.n - len(self._draft.auxiliary), self._draft.m
+        return f"<Problem with {n:,} variable{'s' * (n != 1)} and {m:,} constraint{'s' * (m != 1)}>"
+
+    def _variable(self, index: int) -> Variable:
+        if index not in self._variables:
+            self._variables[index] = Variable(self._draft, index)
+        return self._variables[index]
+
+    def _index(self, key: object) -> int:
+        if isinstance(key, Variable):
+            if key._draft is not self._draft:
+                raise InputError(f"variable {key.name!r} belongs to another problem")
+            return key._index
+        index = self._find(key) if isinstance(key, Hashable) else None
+        if index is None:
+            raise InputError(f"there is no variable {key!r}")
+        return index
+
+    def _find(self, name: Hashable) -> int | None:
+        draft = self._draft
+        if name in self._by_name:
+            return self._by_name[name]
+        if not isinstance(name, Integral):
+            return None
+        index = int(name) - draft.first_number
+        # A formula's variables keep their numbers beside any names from its comments.
+        is_numbered = index not in draft.names or draft.style == "literals"
+        return (
+            index if 0 <= index < draft.n and is_numbered and index not in draft.auxiliary else None
+        )
+
+
+def _labels(values: int | Iterable[Hashable]) -> tuple[Hashable, ...]:
+    if isinstance(values, Integral):
+        values = range(int(values))
+    if isinstance(values, range):
+        limits.require(len(values), limits.DOMAIN_SIZE, "values of one variable")
+    labels = tuple(listed(values, "the values"))  # type: ignore[arg-type]
+    if not all(isinstance(label, Hashable) for label in labels):
+        raise InputError("a value must be a string, a number or a tuple")
+    if not labels or len(set(labels)) < len(labels):
+        raise InputError(f"a variable needs one or more values, all different, not {values!r}")
+    return labels
+
+
+def _weights(
+    given: Sequence[float] | Mapping[Hashable, float] | None,
+    labels: tuple[Hashable, ...],
+    name: Hashable,
+) -> Domain:
+    if given is None:
+        return (1,) * len(labels)
+    if isinstance(given, Mapping):
+        for label in given.keys() - labels:
+            raise InputError(f"variable {name!r} has a weight for {label!r}, but no such value")
+        given = [given.get(label, 1) for label in labels]
+    weights = tuple(map(weight, listed(given, "the weights")))
+    if len(weights) != len(labels):
+        raise InputError(f"variable {name!r} has {len(labels)} values but {len(weights)} weights")
+    if min(weights) < 0 or max(weights) == 0:
+        raise InputError(f"the weights of {name!r} must be at least 0, and not all 0")
+    return weights

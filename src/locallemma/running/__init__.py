@@ -1,0 +1,1 @@
+"""Stops, threads and clusters, and the streaming and checking of samples."""
