@@ -10,6 +10,7 @@ from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import elimination
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.outside import sat, unigen
+from locallemma.methods.paper.job import PaperSampler
 from locallemma.methods.rejection import Rejection
 from locallemma.methods.repair import Repair
 from locallemma.model.draft import Draft
@@ -17,7 +18,7 @@ from locallemma.model.simplify import Pin
 from locallemma.planning import patience
 from locallemma.planning.exact import PROMPT_COST, ExactMethods
 from locallemma.planning.pieces import Kind, Piece, Reduced, require_unprojected
-from locallemma.planning.samplers import Coupling, Eliminating, Hashing, Listed
+from locallemma.planning.samplers import Eliminating, Listed
 from locallemma.planning.solving import find_solution, look_for_contradiction
 from locallemma.running.batches import TRIAL_SEED, Batch, Drawn
 from locallemma.running.joining import Joined, Source
@@ -106,7 +107,7 @@ class _Chooser:
             return Choice("rejection", Rejection(piece.system))
         if context.method == "repair":
             return Choice("repair", Repair.of(piece.system))
-        job = Coupling(piece.system, context.lp_options, self._epsilon)
+        job = PaperSampler(piece.system, context.lp_options, self._epsilon)
         return Choice("lp", job, distance=job.sampler(context.stop)[0].error)
 
     def best(self, piece: Piece[Repair]) -> Choice:
@@ -164,7 +165,7 @@ class _Chooser:
                     return choice
                 choice = self._unigen(piece)
                 if seconds is not None:
-                    trial = Hashing(piece.system, piece.projection, 1, context.memory_limit)
+                    trial = unigen.Hashing(piece.system, piece.projection, 1, context.memory_limit)
                     trial.start(stop)(Batch(TRIAL_SEED, 0, 1), stop)
                 return choice
         except StoppedError:
@@ -192,7 +193,9 @@ class _Chooser:
 
     def _unigen(self, piece: Piece[Repair]) -> Choice:
         unigen.require_usable(piece.system, piece.projection)
-        job = Hashing(piece.system, piece.projection, self._total, self._context.memory_limit)
+        job = unigen.Hashing(
+            piece.system, piece.projection, self._total, self._context.memory_limit
+        )
         return Choice("unigen", job, tolerance=unigen.TOLERANCE)
 
 

@@ -1,5 +1,8 @@
 """Almost uniform samples from UniGen."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
@@ -9,7 +12,9 @@ from locallemma.methods.outside import child, jobs, sat
 from locallemma.methods.outside.encoding import encode
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.system import System
+from locallemma.running.batches import Batch, Drawn, derived_seed
 from locallemma.running.stop import Stop
+from locallemma.running.workers import Shared
 
 _KAPPA = 0.638
 #: Each solution's probability is within this factor of uniform: UniGen2's 1 + epsilon.
@@ -55,3 +60,38 @@ def sample(
     arguments = encoding.cnf, encoding.n, support, short_seed, count, _KAPPA
     models = child.run("UniGen", jobs.unigen_models, arguments, stop, memory_limit) if count else []
     return encoding.decode(models, stop)
+
+
+@dataclass(frozen=True, eq=False)
+class Hashing:
+    """UniGen. Each of its runs starts slowly, so they come in fixed blocks that grow."""
+
+    system: System
+    projection: Indices | None
+    total: int
+    memory_limit: int | None
+    shared: Shared = field(default_factory=Shared)
+
+    def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
+        def draw(batch: Batch, stop: Stop) -> Drawn:
+            blocks = []
+            first, end = 0, 16
+            while first < batch.first + batch.count:
+                if end > batch.first:
+                    make = partial(self._block, batch.seed, first, end, stop)
+                    rows = self.shared.get(first, make, stop)
+                    blocks.append(rows[max(batch.first - first, 0) :])
+                first, end = end, 8 * end
+            return Drawn(np.concatenate(blocks)[: batch.count])
+
+        return draw
+
+    def _block(self, seed: int, first: int, end: int, stop: Stop) -> Values:
+        return sample(
+            self.system,
+            derived_seed(seed, first),
+            min(end, self.total) - first,
+            stop,
+            projection=self.projection,
+            memory_limit=self.memory_limit,
+        )
