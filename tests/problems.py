@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
@@ -15,23 +15,30 @@ import pytest
 from locallemma.model.arrays import flatten
 from locallemma.model.draft import Draft
 from locallemma.model.kinds.clause import clause
-from locallemma.model.kinds.linear import linear
-from locallemma.model.kinds.parity import parity
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.kinds.linear import Linear
+from locallemma.model.kinds.parity import Parity
 from locallemma.model.kinds.table import table
+from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL
 
 DATA = Path(os.environ.get("LOCALLEMMA_DATA", Path(__file__).parents[2] / "shared" / "data"))
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public files are absent")
 
 KINDS = ("clause", "not_all_equal", "linear", "table", "parity", "set_clause")
+SOFT_KINDS = (*KINDS, "factor", "factor", "factor")
 
 
 @dataclass
 class Case:
-    """A draft, and the same problem as weights and (scope, predicate) pairs."""
+    """A draft, and the same problem as weights, (scope, predicate) and (scope, table) pairs.
+
+    The count is the system's times `draft.scale`.
+    """
 
     draft: Draft
     weights: list
     tests: list
+    factors: list = field(default_factory=list)
 
     @classmethod
     def on(cls, weights):
@@ -52,7 +59,11 @@ class Case:
         rows = list(itertools.product(*values))
         for scope, holds in self.tests:
             rows = [row for row in rows if holds(tuple([row[v] for v in scope]))]
-        return {row: math.prod(self.weights[v][a] for v, a in enumerate(row)) for row in rows}
+        return {row: weight for row in rows if (weight := self.weight(row))}
+
+    def weight(self, row):
+        entries = (grid[tuple(row[v] for v in scope)] for scope, grid in self.factors)
+        return math.prod(self.weights[v][a] for v, a in enumerate(row)) * math.prod(entries)
 
     @cached_property
     def count(self):
@@ -74,15 +85,23 @@ class Case:
         self.draft.add_not_all_equal(*flatten([scope]))
         self.tests.append((scope, lambda row: len(set(row)) > 1))
 
+    def add_factor(self, scope, entries):
+        sizes = [len(self.weights[v]) for v in scope]
+        self.draft.add_rule(scope, Factor(sizes, entries))
+        self.factors.append((scope, np.array(entries, object).reshape(sizes)))
+
     def add_random(self, rng, kind, scope):
         sizes = [len(self.weights[v]) for v in scope]
         if kind == "clause":
             self.add_clause(scope, [rng.randrange(size) for size in sizes])
         elif kind == "not_all_equal":
             self.add_not_all_equal(scope)
+        elif kind == "factor":
+            pool = rng.choice([[1, 2], [4, 5, 6], [0, 1, 1, Fraction(1, 3), Fraction(7, 2)]])
+            self.add_factor(scope[:3], rng.choices(pool, k=math.prod(sizes[:3])))
         else:
-            diagram, holds = _GENERAL[kind](rng, sizes)
-            self.draft.add_diagram(scope, diagram)
+            rule, holds = _GENERAL[kind](rng, sizes)
+            self.draft.add_rule(scope, rule)
             self.tests.append((scope, holds))
 
 
@@ -96,7 +115,7 @@ def _linear(rng, sizes):
     )
     low = sum(map(min, terms)) + rng.randint(0, 2)
     high = sum(map(max, terms)) - rng.randint(0, 2)
-    return linear(terms, low, high), lambda row: low <= _total(terms, row) <= high
+    return Linear(terms, low, high), lambda row: low <= _total(terms, row) <= high
 
 
 def _table(rng, sizes):
@@ -109,7 +128,7 @@ def _table(rng, sizes):
 
 def _parity(rng, sizes):
     terms, odd = tuple(tuple(range(size)) for size in sizes), rng.random() < 0.5
-    return parity(terms, odd=odd), lambda row: sum(row) % 2 == odd
+    return Parity(terms, odd=odd), lambda row: sum(row) % 2 == odd
 
 
 def _set_clause(rng, sizes):
@@ -139,3 +158,31 @@ def random_case(seed, *, kinds=None, assignments=2000, most_constraints=12):
         scope = rng.sample(range(n), rng.randint(shortest, longest))
         case.add_random(rng, rng.choice(kinds), scope)
     return case
+
+
+def entry(system, constraint, row):
+    """What a constraint of a system multiplies the row's weight by."""
+    values = [row[variable] for variable in system.scope(constraint)]
+    if system.rule_of[constraint] == CLAUSE:
+        return values != system.falsifying(constraint).tolist()
+    if system.rule_of[constraint] == NOT_ALL_EQUAL:
+        return len(set(values)) > 1
+    rule = system.rules[system.rule_of[constraint]]
+    if isinstance(rule, Factor):
+        return rule.entries[np.ravel_multi_index(values, rule.sizes)]
+    if isinstance(rule, Linear):
+        low, high = rule.window
+        return low <= _total(rule.terms, values) <= high
+    if isinstance(rule, Parity):
+        return _total(rule.terms, values) % 2 == rule.odd
+    return rule.holds(values)
+
+
+def weighed(system):
+    """The weight of each solution of a system."""
+    domains = [system.domain(variable) for variable in range(system.n)]
+    found = {}
+    for row in itertools.product(*([a for a, w in enumerate(d) if w] for d in domains)):
+        if entries := math.prod(entry(system, constraint, row) for constraint in range(system.m)):
+            found[row] = entries * math.prod(d[a] for d, a in zip(domains, row, strict=True))
+    return found

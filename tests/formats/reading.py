@@ -9,7 +9,7 @@ import pytest
 
 from locallemma.errors import FormatError
 from locallemma.formats.reading import read_draft
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL
+from tests.problems import entry
 
 
 def read(content, **options):
@@ -34,25 +34,16 @@ def edges(content, **options):
 
 def solutions(draft):
     """The weight of each solution, projected if the draft says so."""
+    found = {}
     system = draft.system()
     counted = range(system.n) if draft.projection is None else draft.projection.tolist()
     domains = [system.domain(variable) for variable in range(system.n)]
-    found = {}
     for row in itertools.product(*([a for a, w in enumerate(d) if w] for d in domains)):
-        if all(_holds(system, constraint, row) for constraint in range(system.m)):
-            found[tuple(row[v] for v in counted)] = math.prod(domains[v][row[v]] for v in counted)
+        if entries := math.prod(entry(system, constraint, row) for constraint in range(system.m)):
+            weight = math.prod(domains[v][row[v]] for v in counted)
+            found[tuple(row[v] for v in counted)] = weight * entries * draft.scale
     return found
 
 
 def count(draft):
     return sum(solutions(draft).values())
-
-
-def _holds(system, constraint, row):
-    values = [row[variable] for variable in system.scope(constraint)]
-    rule = system.rule_of[constraint]
-    if rule == CLAUSE:
-        return values != system.falsifying(constraint).tolist()
-    if rule == NOT_ALL_EQUAL:
-        return len(set(values)) > 1
-    return system.diagrams[rule].holds(values)

@@ -143,5 +143,5 @@ def test_public_files_have_their_stated_variables():
         if not name.endswith((".MAR", ".evid")):
             evidence = DATA / f"{name}.evid" if f"{name}.evid" in rows else None
             draft = read_draft(DATA / name, hitting_sets="graph/" in name, evidence=evidence)
-            assert draft.n - len(draft.auxiliary) == int(row["variables"]), name
+            assert draft.n == int(row["variables"]), name
             assert draft.format in row["format"].lower(), name

@@ -15,7 +15,7 @@ from scipy.stats import binom
 from locallemma.methods import elimination
 from locallemma.methods.recursion.job import Chunk, Recursion
 from locallemma.methods.repair import Repair
-from locallemma.model.kinds.linear import linear
+from locallemma.model.kinds.linear import Linear
 from locallemma.model.simplify import simplify
 from locallemma.running.batches import Batch
 from locallemma.running.stop import Stop
@@ -54,7 +54,7 @@ def banded_case(seed, family):
             case.add_clause(scope, [int(rng.random() < dissent) for _ in scope])
         elif kind == "at_most":
             terms = tuple((1,) + (0,) * (len(case.weights[v]) - 1) for v in scope)
-            case.draft.add_diagram(scope, linear(terms, None, max(len(scope) - 2, 1)))
+            case.draft.add_rule(scope, Linear(terms, None, max(len(scope) - 2, 1)))
         else:
             case.add_random(rng, kind, scope)
     return case
@@ -122,7 +122,7 @@ def test_a_diagram_whose_neighbours_are_twins_of_each_other(odds, rare):
     case = Case.on([[1, odds][:: 1 - 2 * rare]] * 4 + [[1, 30]] * 3)
     case.add_clause([0, 4, 5], [rare, 0, 0])
     case.add_clause([1, 4, 5], [rare, 0, 0])
-    case.draft.add_diagram([0, 1, 2, 3], linear(((1 - rare, rare),) * 4, None, 2))
+    case.draft.add_rule([0, 1, 2, 3], Linear(((1 - rare, rare),) * 4, None, 2))
     job = Recursion.of(case.system)
     truth = exact_factors(job.system)
     assert not list(misses(job, np.arange(len(truth)), truth, marginals=False))

@@ -9,8 +9,7 @@ import pytest
 from locallemma.errors import UnsatisfiableError
 from locallemma.model.components import Components
 from locallemma.model.simplify import simplify
-from tests.model.test_kinds import holds
-from tests.problems import Case, random_case
+from tests.problems import Case, entry, random_case
 
 
 def solutions(system):
@@ -19,7 +18,7 @@ def solutions(system):
     return {
         row: math.prod(domain[a] for domain, a in zip(domains, row, strict=True))
         for row in rows
-        if all(holds(system, c, row) for c in range(system.m))
+        if all(entry(system, c, row) for c in range(system.m))
     }
 
 

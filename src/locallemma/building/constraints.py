@@ -90,7 +90,7 @@ class _Compiled(Constraint):
         return self.variables
 
     def _write(self, draft: Draft) -> None:
-        draft.add_diagram(indices(self.variables), self.diagram)
+        draft.add_rule(indices(self.variables), self.diagram)
 
 
 def _table(

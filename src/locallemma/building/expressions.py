@@ -12,10 +12,9 @@ from locallemma.building.inputs import listed
 from locallemma.errors import InputError
 from locallemma.model.arrays import flatten
 from locallemma.model.draft import Draft
+from locallemma.model.kinds import linear, parity
 from locallemma.model.kinds.clause import clause
-from locallemma.model.kinds.linear import linear
 from locallemma.model.kinds.not_all_equal import not_all_equal
-from locallemma.model.kinds.parity import parity
 
 
 class Symbolic:
@@ -232,7 +231,7 @@ class Clause(Constraint):
             draft.add_clauses(*flatten([indices(terms)]), falsifying)
         else:
             truths = [[part > 0 for part in term] for term in terms.values()]
-            draft.add_diagram(indices(terms), clause(truths))
+            draft.add_rule(indices(terms), clause(truths))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -250,8 +249,8 @@ class Linear(Constraint):
         low, high = (
             None if end is None else end - self.total.constant for end in (self.low, self.high)
         )
-        diagram = linear(tuple(self.total.terms.values()), low, high)
-        draft.add_diagram(indices(self._scope), diagram.negated() if self.negated else diagram)
+        rule = linear.Linear(tuple(self.total.terms.values()), low, high)
+        draft.add_rule(indices(self._scope), rule.diagram.negated() if self.negated else rule)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -272,7 +271,9 @@ class Parity(Constraint):
 
     def _write(self, draft: Draft) -> None:
         odd = (self.odd + self.total.constant) % 2 == 1
-        draft.add_diagram(indices(self._scope), parity(tuple(self.total.terms.values()), odd=odd))
+        draft.add_rule(
+            indices(self._scope), parity.Parity(tuple(self.total.terms.values()), odd=odd)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -289,7 +290,7 @@ class NotAllEqual(Constraint):
         if all(own == longest[: len(own)] for own in labels):
             draft.add_not_all_equal(*flatten([indices(self._scope)]))
         else:
-            draft.add_diagram(indices(self._scope), not_all_equal(labels))
+            draft.add_rule(indices(self._scope), not_all_equal(labels))
 
 
 def indices(variables: Iterable[Variable]) -> list[int]:

@@ -89,8 +89,7 @@ class Problem:
         They keep the order in which they were made.
         """
         chosen = [self._index(variable) for variable in listed(variables, "the variables")]
-        # Auxiliary variables carry the weights of factors, which a projection would lose.
-        if self._draft.auxiliary:
+        if self._draft.is_soft:
             raise InputError("a model with soft factors cannot be projected; ask for marginals")
         if self._draft.projection is not None and not np.isin(chosen, self._draft.projection).all():
             raise InputError("a projection can only be narrowed: the weights outside it are gone")
@@ -117,7 +116,7 @@ class Problem:
     __iter__ = None  # or Python would iterate by calling __getitem__ from 0
 
     def __repr__(self) -> str:
-        n, m = self._draft.n - len(self._draft.auxiliary), self._draft.m
+        n, m = self._draft.n, self._draft.m
         return f"<Problem with {n:,} variable{'s' * (n != 1)} and {m:,} constraint{'s' * (m != 1)}>"
 
     def _variable(self, index: int) -> Variable:
@@ -144,9 +143,7 @@ class Problem:
         index = int(name) - draft.first_number
         # A formula's variables keep their numbers beside any names from its comments.
         is_numbered = index not in draft.names or draft.style == "literals"
-        return (
-            index if 0 <= index < draft.n and is_numbered and index not in draft.auxiliary else None
-        )
+        return index if 0 <= index < draft.n and is_numbered else None
 
 
 def _labels(values: int | Iterable[Hashable]) -> tuple[Hashable, ...]:

@@ -12,7 +12,7 @@ from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text
 from locallemma.model.arrays import Ints, Offsets, gather
 from locallemma.model.draft import Draft
-from locallemma.model.kinds.parity import parity
+from locallemma.model.kinds.parity import Parity
 
 _BODY = re.compile(rb"(vp|w|h|x)\s*-?\d|[-\d\s]*-\d[-\d\s]*$|(\d+\s+){3,}0\s*$")
 
@@ -123,4 +123,4 @@ def _add_xor(draft: Draft, literals: Ints) -> None:
     listed = literals.tolist()
     scope = [variable - 1 for variable, times in Counter(map(abs, listed)).items() if times % 2]
     negated = sum(literal < 0 for literal in listed)
-    draft.add_diagram(scope, parity(((0, 1),) * len(scope), odd=negated % 2 == 0))
+    draft.add_rule(scope, Parity(((0, 1),) * len(scope), odd=negated % 2 == 0))

@@ -14,7 +14,7 @@ from locallemma.formats.text import Text, quoted
 from locallemma.model import limits
 from locallemma.model.arrays import flatten
 from locallemma.model.draft import Draft
-from locallemma.model.kinds.linear import linear
+from locallemma.model.kinds.linear import Linear
 
 _COMMENT = re.compile(rb"^[^\S\n]*+\*(.*)", re.MULTILINE)
 _STATEMENT = re.compile(rb"[^\s;][^;]*+(;?)")
@@ -149,6 +149,6 @@ def _add_constraints(
             falsifying += [int(factor < 0) for factor in factors]
         else:
             with text.blaming(line):
-                diagram = linear(tuple((0, factor) for factor in factors), low, high)
-                draft.add_diagram(scope, diagram)
+                rule = Linear(tuple((0, factor) for factor in factors), low, high)
+                draft.add_rule(scope, rule)
     draft.add_clauses(*flatten(clauses), np.array(falsifying, np.int32))

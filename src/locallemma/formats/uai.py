@@ -10,7 +10,8 @@ from locallemma.formats.options import Options
 from locallemma.formats.text import Text, quoted
 from locallemma.model import limits
 from locallemma.model.draft import Draft
-from locallemma.model.factors import Table, markov_network
+from locallemma.model.factors import markov_network
+from locallemma.model.kinds.factor import Factor
 
 _KINDS = (b"markov", b"bayes")
 
@@ -23,7 +24,7 @@ def read(text: Text, options: Options) -> Draft:
     words = _Words(text)
     try:
         sizes, scopes = _structure(words)
-        known: dict[tuple[tuple[int, ...], bytes], Table] = {}
+        known: dict[tuple[tuple[int, ...], bytes], Factor] = {}
         tables = [_table(words, tuple(sizes[v] for v in scope), known) for scope in scopes]
         words.finish("the last table")
     except InputError as error:
@@ -96,8 +97,8 @@ def _structure(words: _Words) -> tuple[list[int], list[list[int]]]:
 
 
 def _table(
-    words: _Words, shape: tuple[int, ...], known: dict[tuple[tuple[int, ...], bytes], Table]
-) -> Table:
+    words: _Words, shape: tuple[int, ...], known: dict[tuple[tuple[int, ...], bytes], Factor]
+) -> Factor:
     count = math.prod(shape)
     if words.natural("a table") != count:
         declared = quoted(words.all[words.taken - 1])
@@ -113,7 +114,7 @@ def _table(
                 values[entry] = numbers.weight(entry)
                 if values[entry] < 0:
                     raise InputError(f"the entry {quoted(entry)} is negative; is it a logarithm?")
-        known[key] = Table(shape, [values[entry] for entry in entries])
+        known[key] = Factor(shape, [values[entry] for entry in entries])
     return known[key]
 
 

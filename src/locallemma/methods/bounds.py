@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 from locallemma.model.arrays import Indices
+from locallemma.model.kinds.factor import Factor
 from locallemma.model.system import System, Weight
 
 #: Covers a few roundings and the error of the platform's `log`, relative to the numbers added.
@@ -48,11 +49,16 @@ class Bounds:
 
     @classmethod
     def of_all_assignments(cls, system: System) -> Self:
-        """Encloses the total size of the weights of all assignments."""
+        """Encloses the total size of the weights of all assignments, each factor at its largest."""
         if system.has_negative_weights:
             sizes = tuple(tuple(max(w, -w) for w in domain) for domain in system.domains)
             system = replace(system, domains=sizes)
-        return cls.of_powers(total_weights(system, np.arange(system.n)))
+        powers = total_weights(system, np.arange(system.n))
+        uses = np.bincount(system.rule_of[system.rule_of >= 0], minlength=len(system.rules))
+        for rule, times in zip(system.rules, uses.tolist(), strict=True):
+            if isinstance(rule, Factor) and times:
+                powers[rule.largest] += times
+        return cls.of_powers(powers)
 
     @classmethod
     def trivial(cls, system: System) -> Self:

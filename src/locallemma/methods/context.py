@@ -1,5 +1,6 @@
 """What one request shares among its methods."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from locallemma.methods.paper.options import Options
@@ -7,6 +8,10 @@ from locallemma.running.stop import Stop
 from locallemma.running.workers import Threads, Workers
 
 AUTO = "auto"
+
+
+def _ignore(message: str) -> None:
+    pass
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,10 @@ class Context:
     lp_options: Options = field(default_factory=Options)
     has_time_limit: bool = False
     notes: list[str] = field(default_factory=list)
+    confidence: float | None = None  # if set, an interval need only hold with this probability
+    seed: int = 0  # of such an interval
+    hint: Callable[[str], None] = _ignore  # gets advice that should not wait for the result
+    status: Callable[[str], None] = _ignore  # gets what is being tried, for a progress line
 
     @property
     def plain_method(self) -> str:

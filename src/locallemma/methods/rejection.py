@@ -41,5 +41,5 @@ class Rejection:
         is_fair_coin = [len(domain) == 2 and domain[0] == domain[1] for domain in system.domains]
         # Only fair coins and native constraints are done for all 64 tries at once.
         draws = system.n * (1 if all(is_fair_coin) else 256)
-        tests = len(system.variables) * (64 if system.diagrams else 1)
+        tests = len(system.variables) * (64 if system.rules else 1)
         return max(1, TRIAL_WORK // TRIAL_SAMPLES // (draws + tests + ROUND_WORK))

@@ -1,12 +1,15 @@
 """Array types, and helpers for lists of rows stored flat as `starts` and items."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+Weight = int | Fraction
+Domain = tuple[Weight, ...]  # the weight of each value; zero removes the value
 Ints = NDArray[np.int32]
 Offsets = NDArray[np.int64]
 Indices = NDArray[np.integer[Any]]

@@ -1,6 +1,8 @@
 """A problem while it is being written down, by a reader or by the modelling interface."""
 
+import math
 from array import array
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Literal
 
@@ -9,8 +11,9 @@ import numpy as np
 from locallemma.model import limits
 from locallemma.model._scopes import merge_repeats
 from locallemma.model.arrays import Indices, offsets
-from locallemma.model.diagram import Diagram
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, Domain, System
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.rules import Least, Rule, laid_out, least
+from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, Domain, System, Weight
 
 #: How a solution is written: `1 -2 3 0`, colours from 1, the set's vertices, or each value's label.
 Style = Literal["literals", "colors", "set", "values"]
@@ -29,17 +32,18 @@ class Draft:
         self.first_number = 1  # an unnamed variable `v` is shown as `v + first_number`
         self.names: dict[int, Hashable] = {}
         self.labels: dict[int, tuple[Hashable, ...]] = {}
-        #: Variables that are summed over and never shown.
-        self.auxiliary: set[int] = set()
+        #: Whether the problem is that some constraint is violated, as a DNF's negated terms say.
+        self.complement = False
         #: If set, only these ascending variables are counted and shown; the others' weights say
         #: no more than which values exist.
         self.projection: Indices | None = None
         #: Oddities of the input that do not change its meaning, as sentences for the user.
         self.notes: list[str] = []
         self._domains: dict[Domain, int] = {}
-        self._sizes: list[int] = []
+        self._weights: list[Domain] = []
         self._value_count = 0
-        self._diagrams: dict[Diagram, int] = {}
+        self._rules: dict[Rule, int] = {}
+        self._scales: Counter[Weight] = Counter()
         self._domain_of = array("i")
         self._lengths, self._variables = array("i"), array("i")
         self._values, self._rule_of = array("i"), array("i")
@@ -52,11 +56,21 @@ class Draft:
     def m(self) -> int:
         return len(self._rule_of)
 
+    @property
+    def scale(self) -> Weight:
+        """The constant parts of the factors. The count is the system's times this."""
+        return math.prod(constant**times for constant, times in self._scales.items())
+
+    @property
+    def is_soft(self) -> bool:
+        """Whether some factor is more than weights and a hard constraint."""
+        return any(isinstance(rule, Factor) for rule in self._rules)
+
     def size(self, variable: int) -> int:
-        return self._sizes[self._domain_of[variable]]
+        return len(self._weights[self._domain_of[variable]])
 
     def largest_size(self) -> int:
-        return max(self._sizes, default=0)
+        return max(map(len, self._weights), default=0)
 
     def has_negative_weights(self) -> bool:
         return any(min(domain) < 0 for domain in self._domains)
@@ -65,7 +79,7 @@ class Draft:
         """The variables that results speak of, ascending."""
         if self.projection is not None:
             return self.projection
-        return np.delete(np.arange(self.n), sorted(self.auxiliary))
+        return np.arange(self.n)
 
     def name(self, variable: int) -> Hashable:
         return self.names.get(variable, variable + self.first_number)
@@ -87,6 +101,10 @@ class Draft:
         """Replace the variable's weights, one for each of its values."""
         self._domain_of[variable] = self._intern(weights)
 
+    def multiply_weights(self, variable: int, row: Domain) -> None:
+        old = self._weights[self._domain_of[variable]]
+        self.set_weights(variable, tuple(a * b for a, b in zip(old, row, strict=True)))
+
     def add_clauses(self, starts: Indices, variables: Indices, falsifying: Indices) -> None:
         """Add clauses, each violated when all its variables take their `falsifying` values."""
         self._add_rows(CLAUSE, starts, variables, falsifying)
@@ -95,40 +113,67 @@ class Draft:
         """Add constraints, each violated when all its variables take the same value index."""
         self._add_rows(NOT_ALL_EQUAL, starts, variables, np.zeros(len(variables), np.int32))
 
-    def add_diagram(self, scope: Sequence[int], diagram: Diagram) -> None:
-        """Add a constraint of any other kind. No variable may repeat in `scope`."""
-        if diagram.constant:
-            return
-        positions, diagram = diagram.essential
-        falsifying = diagram.only_violation
-        self._require_room(1, len(positions))
-        self._lengths.append(len(positions))
-        self._variables.extend(scope[position] for position in positions)
-        if falsifying is None:
-            self._values.extend([0] * len(positions))
-            self._rule_of.append(self._diagrams.setdefault(diagram, len(self._diagrams)))
-        else:
-            self._values.extend(falsifying)
-            self._rule_of.append(CLAUSE)
+    def add_rule(self, scope: Sequence[int], rule: Rule) -> None:
+        """Add a constraint of any other kind, or a factor. No variable may repeat in `scope`."""
+        form = least(rule)
+        if form.is_constraint:
+            self._require_room(1, len(form.positions))
+            self._lengths.append(len(form.positions))
+            self._variables.extend(scope[position] for position in form.positions)
+            self._values.extend(form.falsifying or [0] * len(form.positions))
+            rules = self._rules
+            self._rule_of.append(
+                CLAUSE if form.rule is None else rules.setdefault(form.rule, len(rules))
+            )
+        if form.weights is not None:
+            self.multiply_weights(scope[form.positions[0]], form.weights)
+        if form.scale != 1:
+            self._scales[form.scale] += 1
+
+    def add_factors(
+        self, starts: Indices, variables: Indices, factors: Sequence[Factor], factor_of: Indices
+    ) -> None:
+        """Add `factors[factor_of[r]]` on each row `r`, as `add_rule` would one by one."""
+        self._require_room(len(starts) - 1, len(variables))
+        uses = np.bincount(factor_of, minlength=len(factors)).tolist()
+        forms = [least(f) if times else Least() for f, times in zip(factors, uses, strict=True)]
+        stores = self._lengths, self._variables, self._values, self._rule_of
+        rows = laid_out(forms, factor_of, starts[:-1], variables, self._rules)
+        for store, more in zip(stores, rows, strict=True):
+            store.frombytes(more.view(np.uint8).data)
+        for form, times in zip(forms, uses, strict=True):
+            if form.scale != 1:
+                self._scales[form.scale] += times
+        unary = np.array([form.weights is not None for form in forms], bool)[factor_of]
+        known: dict[tuple[int, int], int] = {}
+        for start, index in zip(
+            starts[:-1][unary].tolist(), factor_of[unary].tolist(), strict=True
+        ):
+            form = forms[index]
+            variable = int(variables[start + form.positions[0]])
+            key = self._domain_of[variable], index
+            if key not in known and form.weights is not None:
+                self.multiply_weights(variable, form.weights)
+                known[key] = self._domain_of[variable]
+            self._domain_of[variable] = known[key]
 
     def system(self) -> System:
         """A snapshot of the variables and constraints."""
         used, domain_of = np.unique(np.array(self._domain_of, np.int32), return_inverse=True)
-        domains = list(self._domains)
         return System(
-            domains=tuple(domains[index] for index in used),
+            domains=tuple(self._weights[index] for index in used),
             domain_of=domain_of.astype(np.int32),
             starts=offsets(np.array(self._lengths, np.int32)),
             variables=np.array(self._variables, np.int32),
             values=np.array(self._values, np.int32),
             rule_of=np.array(self._rule_of, np.int32),
-            diagrams=tuple(self._diagrams),
+            rules=tuple(self._rules),
         )
 
     def _intern(self, domain: Domain) -> int:
         index = self._domains.setdefault(domain, len(self._domains))
-        if index == len(self._sizes):
-            self._sizes.append(len(domain))
+        if index == len(self._weights):
+            self._weights.append(domain)
         return index
 
     def _require_room(self, constraints: int, occurrences: int) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from locallemma.model._scopes import merge_repeats
 from locallemma.model.arrays import Flags, Indices, offsets
 from locallemma.model.draft import Draft, Style
-from locallemma.model.kinds.linear import linear
+from locallemma.model.kinds.linear import Linear
 from locallemma.model.limits import natural
 
 
@@ -58,13 +58,13 @@ def balanced_colorings(graph: Hypergraph, discrepancy: int) -> Draft:
     discrepancy = natural(discrepancy, "the discrepancy", least=0)
     draft, graph = _begin(graph, "colors", 2)
     sizes = np.diff(graph.starts)
-    diagrams = {
-        size: linear(((0, 1),) * size, (size - discrepancy + 1) // 2, (size + discrepancy) // 2)
+    rules = {
+        size: Linear(((0, 1),) * size, (size - discrepancy + 1) // 2, (size + discrepancy) // 2)
         for size in np.unique(sizes[sizes > discrepancy]).tolist()
     }
     for start, end in pairwise(graph.starts.tolist()):
         if end - start > discrepancy:
-            draft.add_diagram(graph.vertices[start:end].tolist(), diagrams[end - start])
+            draft.add_rule(graph.vertices[start:end].tolist(), rules[end - start])
     impossible = (sizes % 2 == 1) & (discrepancy == 0)
     _note_impossible(draft, graph, impossible, "no colouring splits it evenly")
     return draft

@@ -8,8 +8,10 @@ import numpy as np
 from locallemma.errors import UnsatisfiableError
 from locallemma.model._propagation import propagate
 from locallemma.model._redundancy import redundant
-from locallemma.model.arrays import Flags, Ints, offsets
-from locallemma.model.diagram import Diagram
+from locallemma.model.arrays import Flags, Indices, Ints, gather, offsets
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.kinds.linear import Linear
+from locallemma.model.rules import Least, Rule, least
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 
 Pin = tuple[int, int, bool]  # a variable, a value, and whether it takes that value or avoids it
@@ -28,13 +30,46 @@ def simplify(system: System, pins: Iterable[Pin] = ()) -> System:
         own &= (np.arange(len(own)) == value) == takes
     if not _values_left(system, allowed).all():
         raise UnsatisfiableError("the problem is unsatisfiable: a variable has no value left")
-    if not propagate(system, allowed):
-        raise UnsatisfiableError("the problem is unsatisfiable: a constraint cannot hold")
-    if not allowed.all() or (system.sizes == 1).any():
-        system = _with_weights_cleared(system, present & ~allowed)
-        system = _with_constraints_restricted(system, allowed)
-    dropped = redundant(system)
+    while True:
+        _propagate(system, allowed)
+        if allowed.all() and not (system.sizes == 1).any():
+            break
+        long = int(system.having(is_long).sum())
+        system = _restricted(_with_weights_cleared(system, present & ~allowed), allowed)
+        # A long sum that has become short may now force more.
+        if int(system.having(is_long).sum()) == long:
+            break
+        present = allowed.copy()
+    # A repeated factor counts each time.
+    dropped = redundant(system) & ~system.having(lambda rule: isinstance(rule, Factor))
     return system.with_constraints(np.flatnonzero(~dropped)) if dropped.any() else system
+
+
+def is_long(rule: Rule) -> bool:
+    """Whether it is a sum that is better tested as it stands than made into a diagram."""
+    return isinstance(rule, Linear) and not rule.is_short
+
+
+def _propagate(system: System, allowed: Flags) -> None:
+    hard = system.support
+    long = hard.having(is_long)
+    short = hard.with_constraints(np.flatnonzero(~long)) if long.any() else hard
+    while True:
+        holds = propagate(short, allowed)
+        before = np.count_nonzero(allowed)
+        for constraint in np.flatnonzero(long).tolist() if holds else ():
+            rule, scope = hard.rules[hard.rule_of[constraint]], hard.scope(constraint)
+            assert isinstance(rule, Linear)
+            starts, places = gather(system.value_starts, scope)
+            if not allowed[places].all():
+                rule = rule.restricted(np.split(allowed[places], starts[1:-1]))
+            allowed[places] &= rule.possible()
+            if not (holds := bool(_values_left(system, allowed)[scope].all())):
+                break
+        if not holds:
+            raise UnsatisfiableError("the problem is unsatisfiable: a constraint cannot hold")
+        if np.count_nonzero(allowed) == before:
+            return
 
 
 def _values_left(system: System, allowed: Flags) -> Ints:
@@ -57,54 +92,60 @@ def _with_weights_cleared(system: System, removed: Flags) -> System:
     return system.with_domains(domains, domain_of)
 
 
-def _with_constraints_restricted(system: System, allowed: Flags) -> System:
+def _restricted(system: System, allowed: Flags) -> System:
     left = _values_left(system, allowed)
-    lengths = np.diff(system.starts)
-    owner = np.repeat(np.arange(system.m, dtype=np.int32), lengths)
+    owner = np.repeat(np.arange(system.m, dtype=np.int32), np.diff(system.starts))
     rule_of, values = system.rule_of.copy(), system.values.copy()
-    keeps_entry = (left > 1)[system.variables]
     settled = np.zeros(system.m, bool)
     is_true = ~allowed[system.value_starts[system.variables] + values]
     settled[owner[is_true & (rule_of == CLAUSE)[owner]]] = True
     touched = np.zeros(system.m, bool)
     touched[owner[(left < np.maximum(system.sizes, 2))[system.variables]]] = True
-
-    diagrams = list(system.diagrams)
-    place_of = {diagram: place for place, diagram in enumerate(diagrams)}
-    known: dict[tuple[int, bytes], tuple[tuple[int, ...], Diagram]] = {}
-    for constraint in np.flatnonzero(touched & (rule_of != CLAUSE)).tolist():
-        start, end = system.starts[constraint : constraint + 2]
-        scope = system.scope(constraint)
-        masks = [allowed[system.value_starts[v] : system.value_starts[v + 1]] for v in scope]
-        rule = int(rule_of[constraint])
-        if rule == NOT_ALL_EQUAL:
-            size = min(map(len, masks))
-            common = np.flatnonzero(np.logical_and.reduce([mask[:size] for mask in masks]))
-            settled[constraint] = len(common) == 0
-            if len(common) == 1:
-                rule_of[constraint], values[start:end] = CLAUSE, common[0]
-            continue
-        key = (rule, np.concatenate(masks).tobytes())
-        if key not in known:
-            known[key] = system.diagrams[rule].restricted(masks).essential
-        positions, diagram = known[key]
-        settled[constraint] = diagram.constant is True
-        keeps_entry[start:end] = False
-        keeps_entry[start + np.array(positions, int)] = True
-        if diagram.only_violation is not None:
-            rule_of[constraint] = CLAUSE
-            values[start + np.array(positions, int)] = diagram.only_violation
-        elif positions:
-            rule_of[constraint] = place_of.setdefault(diagram, len(diagrams))
-            if rule_of[constraint] == len(diagrams):
-                diagrams.append(diagram)
-
-    keeps_entry &= ~settled[owner]
-    return replace(
+    for constraint in np.flatnonzero(touched & (rule_of == NOT_ALL_EQUAL)).tolist():
+        masks = _masks(system, constraint, allowed)
+        size = min(map(len, masks))
+        common = np.flatnonzero(np.logical_and.reduce([mask[:size] for mask in masks]))
+        settled[constraint] = len(common) == 0
+        if len(common) == 1:
+            start, end = system.starts[constraint : constraint + 2]
+            rule_of[constraint], values[start:end] = CLAUSE, common[0]
+    keeps_entry = ((left > 1)[system.variables] | (rule_of >= 0)[owner]) & ~settled[owner]
+    system = replace(
         system,
         starts=offsets(np.bincount(owner[keeps_entry], minlength=system.m)[~settled]),
         variables=system.variables[keeps_entry],
         values=values[keeps_entry],
         rule_of=rule_of[~settled],
-        diagrams=tuple(diagrams),
     )
+    general = np.flatnonzero((touched & (rule_of >= 0))[~settled])
+    return _with_rules_restricted(system, general, allowed) if len(general) else system
+
+
+def _with_rules_restricted(system: System, constraints: Indices, allowed: Flags) -> System:
+    known: dict[tuple[int, bytes], int] = {}
+    forms: list[Least] = []
+    form_of = []
+    domains, domain_of = list(system.domains), system.domain_of.copy()
+    for constraint in constraints.tolist():
+        masks, rule = _masks(system, constraint, allowed), int(system.rule_of[constraint])
+        form_of.append(known.setdefault((rule, np.concatenate(masks).tobytes()), len(forms)))
+        if form_of[-1] == len(forms):
+            forms.append(least(system.rules[rule].restricted(masks)))
+        form = forms[form_of[-1]]
+        if form.falsifying == ():
+            raise UnsatisfiableError("the problem is unsatisfiable: a constraint cannot hold")
+        if form.weights is not None or form.scale != 1:
+            variable = system.scope(constraint)[form.positions[0] if form.weights else 0]
+            old = domains[domain_of[variable]]
+            pairs = zip(old, form.weights or [form.scale] * len(old), strict=True)
+            domain_of[variable] = len(domains)
+            domains.append(tuple(weight * part for weight, part in pairs))
+    if len(domains) > len(system.domains):
+        system = system.with_domains(domains, domain_of)
+    firsts = system.starts[constraints]
+    return system.rewritten(constraints, forms, np.array(form_of), firsts, system.variables)
+
+
+def _masks(system: System, constraint: int, allowed: Flags) -> list[Flags]:
+    starts = system.value_starts
+    return [allowed[starts[v] : starts[v + 1]] for v in system.scope(constraint).tolist()]

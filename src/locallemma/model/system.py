@@ -1,22 +1,22 @@
 """A constraint problem as flat arrays: the form that every method takes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from locallemma.errors import NoAnswerError
 from locallemma.model._scopes import occurrences
+from locallemma.model.arrays import Domain as Domain
 from locallemma.model.arrays import Flags, Floats, Indices, Ints, Offsets, gather, offsets
+from locallemma.model.arrays import Weight as Weight
 from locallemma.model.diagram import Diagram
-
-Weight = int | Fraction
-Domain = tuple[Weight, ...]  # the weight of each value; zero removes the value
-
-CLAUSE = -1  # violated when every variable has its entry of `values`
-NOT_ALL_EQUAL = -2  # violated when all variables have the same value index, or there are none
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.rules import CLAUSE as CLAUSE
+from locallemma.model.rules import NOT_ALL_EQUAL as NOT_ALL_EQUAL
+from locallemma.model.rules import Least, Rule, laid_out, least
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +24,9 @@ class System:
     """Variables `0 .. n-1` and constraints `0 .. m-1`.
 
     Constraint `c` is on `variables[starts[c]:starts[c + 1]]`, where no variable repeats.
-    `rule_of[c]` is `CLAUSE`, `NOT_ALL_EQUAL`, or an index into `diagrams`. The count is the sum,
-    over the assignments that violate nothing, of the product of their values' weights.
+    `rule_of[c]` is `CLAUSE`, `NOT_ALL_EQUAL`, or an index into `rules`, which are in their least
+    form. The count is the sum, over the assignments that violate nothing, of the product of their
+    values' weights and their entries of the soft factors.
     """
 
     domains: tuple[Domain, ...]
@@ -34,7 +35,7 @@ class System:
     variables: Ints
     values: Ints  # beside `variables`; zero outside clauses
     rule_of: Ints
-    diagrams: tuple[Diagram, ...]
+    rules: tuple[Rule, ...]
 
     @property
     def n(self) -> int:
@@ -61,8 +62,93 @@ class System:
 
     @cached_property
     def is_weighted(self) -> bool:
-        """Whether some weight is neither 0 nor 1."""
-        return any(weight not in (0, 1) for domain in self.domains for weight in domain)
+        """Whether an assignment can weigh anything but 0 or 1."""
+        return self.is_soft or any(w not in (0, 1) for domain in self.domains for w in domain)
+
+    @cached_property
+    def is_soft(self) -> bool:
+        return any(isinstance(rule, Factor) for rule in self.rules)
+
+    @cached_property
+    def diagrams(self) -> tuple[Diagram, ...]:
+        """One for each of `rules`. Raises `NoAnswerError` if one is too large, or is soft."""
+        diagrams = []
+        for rule in self.rules:
+            if isinstance(rule, Factor):
+                raise NoAnswerError("a soft factor is no hard constraint")
+            diagrams.append(rule if isinstance(rule, Diagram) else rule.diagram)
+        return tuple(diagrams)
+
+    @property
+    def support(self) -> "System":
+        """The same variables, with each soft factor as the test that its entry is positive."""
+        return self._support if self.is_soft else self
+
+    @property
+    def hardened(self) -> "System":
+        """A system with the same count, and an extra variable in place of each soft factor.
+
+        The first `n` variables keep their distribution. Raises `NoAnswerError` if it is too large.
+        """
+        return self._hardened if self.is_soft else self
+
+    @cached_property
+    def _support(self) -> "System":
+        soft = np.flatnonzero(self.having(lambda rule: isinstance(rule, Factor)))
+        forms = [
+            least(rule.support)
+            if isinstance(rule, Factor) and not rule.is_positive.all()
+            else Least()
+            for rule in self.rules
+        ]
+        return self.rewritten(soft, forms, self.rule_of[soft], self.starts[soft], self.variables)
+
+    @cached_property
+    def _hardened(self) -> "System":
+        soft = np.flatnonzero(self.having(lambda rule: isinstance(rule, Factor)))
+        pairs = [rule.hardened if isinstance(rule, Factor) else None for rule in self.rules]
+        forms = [least(pair[1]) if pair else Least() for pair in pairs]
+        domains = [*self.domains, *(pair[0] if pair else () for pair in pairs)]
+        domain_of = np.concatenate([self.domain_of, len(self.domains) + self.rule_of[soft]])
+        starts, sources = gather(self.starts, soft)
+        extra = np.arange(len(soft))
+        scopes = np.insert(self.variables[sources], starts[1:], self.n + extra)
+        wider = self.with_domains(domains, domain_of)
+        return wider.rewritten(soft, forms, self.rule_of[soft], starts[:-1] + extra, scopes)
+
+    def having(self, test: Callable[[Rule], bool]) -> Flags:
+        """For each constraint, whether it has one of `rules`, and that passes the test."""
+        return np.array([*map(test, self.rules), False, False], bool)[self.rule_of]
+
+    def rewritten(
+        self,
+        constraints: Indices,
+        forms: Sequence[Least],
+        form_of: Indices,
+        firsts: Indices,
+        variables: Indices,
+    ) -> Self:
+        """The system with the ascending `constraints` replaced, in place, as `laid_out` says."""
+        rules = {rule: number for number, rule in enumerate(self.rules)}
+        numbers = np.array([*map(rules.__getitem__, self.rules), NOT_ALL_EQUAL, CLAUSE], np.int32)
+        # Equal rules share the last one's number, so new ones are numbered past all of them.
+        fresh: dict[Rule, int] = {}
+        lengths, scopes, values, rule_of = laid_out(forms, form_of, firsts, variables, fresh)
+        added = [rule for rule in fresh if rule not in rules]
+        rules.update((rule, len(self.rules) + at) for at, rule in enumerate(added))
+        renamed = np.array([*map(rules.__getitem__, fresh), CLAUSE], np.int32)
+        both = replace(
+            self,
+            starts=np.concatenate([self.starts[:-1], self.starts[-1] + offsets(lengths)]),
+            variables=np.concatenate([self.variables, scopes]),
+            values=np.concatenate([self.values, values]),
+            rule_of=np.concatenate([numbers[self.rule_of], renamed[rule_of]]),
+            rules=(*self.rules, *added),
+        )
+        is_kept = np.array([form.is_constraint for form in forms], bool)[form_of]
+        order = np.arange(self.m)
+        order[constraints] = np.where(is_kept, self.m - 1 + np.cumsum(is_kept), -1)
+        return both.with_constraints(order[order >= 0])
 
     @cached_property
     def has_negative_weights(self) -> bool:
@@ -112,12 +198,18 @@ class System:
     def with_constraints(self, constraints: Indices) -> Self:
         """The same variables under the chosen constraints, in the order given."""
         starts, sources = gather(self.starts, constraints)
+        rule_of, rules = self.rule_of[constraints], self.rules
+        if rules:
+            general = rule_of >= 0
+            used, rule_of[general] = np.unique(rule_of[general], return_inverse=True)
+            rules = tuple(rules[index] for index in used.tolist())
         return replace(
             self,
             starts=starts,
             variables=self.variables[sources],
             values=self.values[sources],
-            rule_of=self.rule_of[constraints],
+            rule_of=rule_of,
+            rules=rules,
         )
 
     def part(self, variables: Indices, constraints: Indices) -> Self:
@@ -125,17 +217,10 @@ class System:
         chosen = self.with_constraints(constraints).with_domains(
             self.domains, self.domain_of[variables]
         )
-        rule_of = chosen.rule_of
-        general = rule_of >= 0
-        diagrams, rule_of[general] = np.unique(rule_of[general], return_inverse=True)
         if len(chosen.variables) * 64 < self.n:
             renamed = np.searchsorted(variables, chosen.variables).astype(np.int32)
         else:
             names = np.zeros(self.n, np.int32)
             names[variables] = np.arange(len(variables))
             renamed = names[chosen.variables]
-        return replace(
-            chosen,
-            variables=renamed,
-            diagrams=tuple(self.diagrams[index] for index in diagrams),
-        )
+        return replace(chosen, variables=renamed)

@@ -33,6 +33,8 @@ MOST_DENOMINATOR_BITS = 5_000_000
 class Counted:
     bounds: Bounds
     methods: tuple[str, ...]
+    estimate: float | None = None  # of `ln count`, where there is a better one than the middle
+    is_statistical: bool = False  # whether the bounds hold only with the context's confidence
 
 
 def count(
@@ -77,6 +79,7 @@ class _Counting:
         self._reduced, self._context, self._report = reduced, context, report
         system, free = reduced.system, reduced.components.free
         self._free = total_weights(system, free[reduced.counted[free]])
+        self._free[reduced.scale] += 1
         self._free_bounds = Bounds.of_powers(self._free)
         whole: list[Piece[Recursion]] = reduced.whole()
         self._factors = [_Factor(piece, _trivial(piece)) for piece in whole]

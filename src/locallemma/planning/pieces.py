@@ -65,8 +65,9 @@ class Reduced:
     """A problem after simplifying. Raises `UnsatisfiableError` if that finds a contradiction."""
 
     def __init__(self, draft: Draft, pins: Iterable[Pin]) -> None:
-        self.original = draft.system()
-        self.counted: Flags = np.ones(draft.n, bool)
+        self.original = draft.system().hardened
+        self.counted: Flags = np.ones(self.original.n, bool)
+        self.scale = draft.scale
         if draft.projection is not None:
             self.counted[:] = False
             self.counted[draft.projection] = True

@@ -79,7 +79,7 @@ def plan(
             sources.append(Source(chooser.best(piece).job, free))
 
     # Elimination leaves the variables outside a projection unset, so their constraints are too.
-    unset = np.zeros(draft.n, bool)
+    unset = np.zeros(reduced.original.n, bool)
     for piece, choice in zip(pieces, choices, strict=True):
         if piece.projection is not None and choice.method == "elimination":
             unset[np.delete(piece.variables, piece.projection)] = True

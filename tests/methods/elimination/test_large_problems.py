@@ -14,8 +14,8 @@ from locallemma.methods import elimination
 from locallemma.methods.elimination import planning
 from locallemma.model.arrays import flatten
 from locallemma.model.draft import Draft
-from locallemma.model.kinds.linear import linear
-from locallemma.model.kinds.parity import parity
+from locallemma.model.kinds.linear import Linear
+from locallemma.model.kinds.parity import Parity
 from locallemma.running.stop import Stop, StoppedError
 
 
@@ -86,8 +86,8 @@ def test_long_constraints_cost_their_states():
     assert count_of(hitting_sets(3000, [range(3000)])) == 2**3000 - 1
     assert count_of(colorings(300, [range(300)], 5)) == 5**300 - 5
     draft = variables(200)
-    draft.add_diagram(range(200), linear(((0, 1),) * 200, 90, 110))
-    draft.add_diagram(range(200), parity(((0, 1),) * 200, odd=True))
+    draft.add_rule(range(200), Linear(((0, 1),) * 200, 90, 110))
+    draft.add_rule(range(200), Parity(((0, 1),) * 200, odd=True))
     assert count_of(draft) == sum(math.comb(200, k) for k in range(91, 110, 2))
 
 
@@ -98,7 +98,7 @@ def test_a_knapsack_matches_its_dynamic_programme():
     for item in items:
         ways[item:] += ways[:-item].copy()
     draft = variables(40)
-    draft.add_diagram(range(40), linear(tuple((0, item) for item in items), None, 3000))
+    draft.add_rule(range(40), Linear(tuple((0, item) for item in items), None, 3000))
     assert count_of(draft) == ways.sum()
 
 

@@ -75,7 +75,7 @@ class Component:
             self._forms.stop.check()
             scope = [names[variable] for variable in form.scope]
             if isinstance(form.rule, Diagram):
-                draft.add_diagram(scope, form.rule)
+                draft.add_rule(scope, form.rule)
             elif form.rule is None:
                 edges.append(scope)
             else:

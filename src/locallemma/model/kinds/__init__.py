@@ -1,1 +1,1 @@
-"""The constraint kinds that compile to a diagram, one a file."""
+"""The constraint kinds, one a file."""
