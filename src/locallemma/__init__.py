@@ -1,77 +1,28 @@
-"""Certified counts and exact samples of constraint problems, by the Lovász Local Lemma."""
+"""Certified counts and exact samples of constraint problems, by the Lovász Local Lemma.
 
-from importlib import import_module
-from types import ModuleType
-
-from locallemma.api.functions import check, count, marginals, read, sample, solve
-from locallemma.api.report import Report
-from locallemma.api.results import Count, Marginals, Samples
-from locallemma.building.constraints import (
-    allowed,
-    any_of,
-    between,
-    forbidden,
-    not_all_equal,
-    parity,
-    predicate,
-)
-from locallemma.building.expressions import Constraint, Variable
-from locallemma.building.formulas import cnf
-from locallemma.building.hypergraphs import (
-    balanced_colorings,
-    colorings,
-    hitting_sets,
-    independent_sets,
-)
-from locallemma.building.problem import Problem
-from locallemma.errors import (
-    FormatError,
-    InputError,
-    Interrupted,
-    LocalLemmaError,
-    NoAnswerError,
-    UnsatisfiableError,
-)
+The names are listed in `api/public.py`, and loaded on first use. The command passes through here
+before it can handle Ctrl-C, and needs only some of them.
+"""
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Constraint",
-    "Count",
-    "FormatError",
-    "InputError",
-    "Interrupted",
-    "LocalLemmaError",
-    "Marginals",
-    "NoAnswerError",
-    "Problem",
-    "Report",
-    "Samples",
-    "UnsatisfiableError",
-    "Variable",
-    "allowed",
-    "any_of",
-    "balanced_colorings",
-    "between",
-    "check",
-    "cnf",
-    "colorings",
-    "count",
-    "forbidden",
-    "hitting_sets",
-    "independent_sets",
-    "marginals",
-    "not_all_equal",
-    "parity",
-    "predicate",
-    "read",
-    "sample",
-    "solve",
-]
+TYPE_CHECKING = False  # importing `typing` would take longer than all the rest
+if TYPE_CHECKING:
+    from locallemma import lp as lp
+    from locallemma.api.public import *  # noqa: F403
+else:
 
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
 
-def __getattr__(name: str) -> ModuleType:
-    """`locallemma.lp` is loaded on first use, which keeps the command's start short."""
-    if name == "lp":
-        return import_module("locallemma.lp")
-    raise AttributeError(f"module 'locallemma' has no attribute {name!r}")
+        if name == "lp":
+            return import_module("locallemma.lp")
+        if name == "__all__" or not name.startswith("_"):
+            public = import_module("locallemma.api.public")
+            globals().update({one: getattr(public, one) for one in ("__all__", *public.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module 'locallemma' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals(), "lp"})

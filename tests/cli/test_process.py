@@ -107,3 +107,18 @@ def test_a_small_count_imports_nothing_heavy(tmp_path):
     assert not any(
         name in imported for name in ("scipy", "matplotlib", "distributed", "pysat", "lp.tree")
     )
+
+
+@pytest.mark.parametrize("module", ["argparse", "numpy._core", "locallemma.model.draft"])
+def test_ctrl_c_during_the_first_imports_ends_quietly(formula, module):
+    script = f"""
+import os, runpy, signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def press(event, facts):
+    if event == "import" and facts[0] == {module!r}:
+        os.kill(os.getpid(), signal.SIGINT)
+sys.addaudithook(press)
+runpy.run_module("locallemma")
+"""
+    done = subprocess.run([sys.executable, "-c", script, "count", formula], timeout=60, **PIPES)
+    assert (done.returncode, done.stdout, done.stderr) == (1, b"", b"")

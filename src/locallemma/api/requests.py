@@ -1,6 +1,6 @@
 """The requests on a checked problem, as the library and the command both make them."""
 
-import secrets
+import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
@@ -25,7 +25,7 @@ from locallemma.running import joining
 
 def seed_or_new(seed: int | None) -> int:
     # Below 2^53, a seed survives every JSON reader.
-    return secrets.randbits(53) if seed is None else natural(seed, "the seed", 0)
+    return int.from_bytes(os.urandom(8)) >> 11 if seed is None else natural(seed, "the seed", 0)
 
 
 def count(

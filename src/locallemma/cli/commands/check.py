@@ -12,7 +12,7 @@ from locallemma.methods.context import Context
 from locallemma.planning.diagnosis import diagnose
 
 
-class Check(Command):
+class CheckCommand(Command):
     summary = "say where the problem stands, and what to expect from count and sample"
     _report: Report | None = None
 

@@ -20,7 +20,7 @@ from locallemma.model.simplify import Pin
 from locallemma.planning import counting, solving
 
 
-class Count(Command):
+class CountCommand(Command):
     summary = "count the solutions, exactly or within a proven interval"
     methods = counting.METHODS
 
@@ -29,7 +29,7 @@ class Count(Command):
         add_input(parser)
         arguments.add_epsilon(parser, 0.1, "done when upper / lower <= (1 + EPSILON)^2")
         arguments.add_plot(parser, "the interval over time")
-        arguments.add_effort(parser, Count.methods)
+        arguments.add_effort(parser, CountCommand.methods)
         add = parser.add_argument_group("taken for ApproxMC's scripts, with no effect").add_argument
         add("-s", "--seed", type=arguments.natural, help="a count uses no randomness")
         add("-d", "--delta", type=arguments.positive, help="an interval never fails")

@@ -15,7 +15,7 @@ from locallemma.model import families
 MOST_COUPLING = 100
 
 
-class Generate(Command):
+class GenerateCommand(Command):
     summary = "write a problem of one of the benchmark's families"
 
     @staticmethod

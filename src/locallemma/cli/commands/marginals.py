@@ -24,7 +24,7 @@ HEADER = ("variable", "value", "lower", "upper")
 KEYS = ("method", "guarantee", "converged", "variables", "values", "lower", "upper")
 
 
-class Marginals(Command):
+class MarginalsCommand(Command):
     summary = "enclose each value's probability among the solutions"
     methods = counting.METHODS
 
@@ -37,7 +37,7 @@ class Marginals(Command):
         )
         parser.add_argument("-o", "--output", metavar="FILE", help="write the table as CSV")
         arguments.add_plot(parser, "the intervals")
-        arguments.add_effort(parser, Marginals.methods)
+        arguments.add_effort(parser, MarginalsCommand.methods)
 
     def __init__(self, args: Namespace, terminal: Terminal, cleanup: ExitStack) -> None:
         super().__init__(args, terminal, cleanup)

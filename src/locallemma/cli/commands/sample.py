@@ -20,7 +20,7 @@ from locallemma.planning import sampling
 WRITE_SECONDS = 0.6  # how long a stop waits for a write that is under way
 
 
-class Sample(Command):
+class SampleCommand(Command):
     summary = "draw independent solutions, uniformly or in proportion to their weight"
     methods = sampling.METHODS
 
@@ -35,7 +35,7 @@ class Sample(Command):
             "-o", "--output", metavar="FILE", help="lines of text, or an array if it ends in .npy"
         )
         arguments.add_epsilon(parser, 0.1, "the distance from uniform that --as-printed allows")
-        arguments.add_effort(parser, Sample.methods)
+        arguments.add_effort(parser, SampleCommand.methods)
 
     def __init__(self, args: Namespace, terminal: Terminal, cleanup: ExitStack) -> None:
         super().__init__(args, terminal, cleanup)

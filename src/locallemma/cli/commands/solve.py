@@ -16,7 +16,7 @@ from locallemma.planning import solving
 from locallemma.running.batches import derived_seed
 
 
-class Solve(Command):
+class SolveCommand(Command):
     summary = "find one solution, which is no fair draw, or show that there is none"
     methods = solving.METHODS
     _found: tuple[str, Values] | None = None
@@ -27,7 +27,7 @@ class Solve(Command):
     def configure(parser: ArgumentParser) -> None:
         add_input(parser)
         arguments.add_seed(parser)
-        arguments.add_effort(parser, Solve.methods, parallel=False)
+        arguments.add_effort(parser, SolveCommand.methods, parallel=False)
 
     def work(self, context: Context) -> None:
         self._seed = requests.seed_or_new(self.args.seed)

@@ -1,7 +1,6 @@
 """Where output goes. A file takes its name only once it is whole."""
 
 import os
-import secrets
 import stat
 import sys
 from collections.abc import Iterable
@@ -57,7 +56,7 @@ class Destination:
         self._target = path.resolve()
         if mode is not None:
             self._target.open("ab").close()  # a file that may not be written may not be replaced
-        temporary = self._target.with_name(f".{self._target.name[:100]}.{secrets.token_hex(4)}")
+        temporary = self._target.with_name(f".{self._target.name[:100]}.{os.urandom(4).hex()}")
         stream = temporary.open("xb")
         self._temporary = temporary
         if mode is not None:

@@ -1,0 +1,65 @@
+"""The names that `locallemma` exports."""
+
+from locallemma.api.functions import check, count, marginals, read, sample, solve
+from locallemma.api.report import Report
+from locallemma.api.results import Count, Marginals, Samples
+from locallemma.building.constraints import (
+    allowed,
+    any_of,
+    between,
+    forbidden,
+    not_all_equal,
+    parity,
+    predicate,
+)
+from locallemma.building.expressions import Constraint, Variable
+from locallemma.building.formulas import cnf
+from locallemma.building.hypergraphs import (
+    balanced_colorings,
+    colorings,
+    hitting_sets,
+    independent_sets,
+)
+from locallemma.building.problem import Problem
+from locallemma.errors import (
+    FormatError,
+    InputError,
+    Interrupted,
+    LocalLemmaError,
+    NoAnswerError,
+    UnsatisfiableError,
+)
+
+__all__ = [
+    "Constraint",
+    "Count",
+    "FormatError",
+    "InputError",
+    "Interrupted",
+    "LocalLemmaError",
+    "Marginals",
+    "NoAnswerError",
+    "Problem",
+    "Report",
+    "Samples",
+    "UnsatisfiableError",
+    "Variable",
+    "allowed",
+    "any_of",
+    "balanced_colorings",
+    "between",
+    "check",
+    "cnf",
+    "colorings",
+    "count",
+    "forbidden",
+    "hitting_sets",
+    "independent_sets",
+    "marginals",
+    "not_all_equal",
+    "parity",
+    "predicate",
+    "read",
+    "sample",
+    "solve",
+]
