@@ -18,7 +18,7 @@ from locallemma.formats.reading import read_draft
 from locallemma.kernel._resampling import moser_tardos
 from locallemma.kernel._view import View
 from locallemma.methods.bounds import width_for
-from locallemma.methods.recursion import Count, Recursion
+from locallemma.methods.recursion import Narrowing, Recursion
 from locallemma.methods.repair import Repair
 from locallemma.model.simplify import simplify
 from locallemma.running.batches import Batch
@@ -48,7 +48,7 @@ def measure(n: int) -> dict[str, float]:
     # The same width for each factor: epsilon 0.3 at the smaller size.
     width = width_for(0.3) * n / SIZES[0]
     jobs = [Recursion.of(system) for _ in range(3)]
-    figures["count, s"] = seconds(lambda: Count(jobs.pop(), Threads(), stop).narrow(width))
+    figures["count, s"] = seconds(lambda: Narrowing(jobs.pop(), Threads(), stop).narrow(width))
 
     draw, view = Repair.of(system).start(stop), View(system)
     batches = [Batch(1, first, 64) for first in range(0, SAMPLES, 64)]

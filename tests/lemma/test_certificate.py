@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from locallemma.lemma.certificate import certify, most_lopsided, strain
+from locallemma.lemma.certificate import certify, split_not_all_equal, strain
 from locallemma.lemma.parameters import parameters
 from locallemma.model.families import random_cnf
 from tests.model.test_kinds import holds
@@ -81,4 +81,4 @@ def test_a_clause_on_every_variable_has_a_price_though_its_chance_underflows():
 def test_splitting_two_colourings_keeps_the_solutions():
     for seed in range(100):
         case = random_case(seed, kinds=("not_all_equal", "clause"), assignments=100)
-        assert solutions(most_lopsided(case.system)) == case.solutions
+        assert solutions(split_not_all_equal(case.system)) == case.solutions

@@ -21,7 +21,7 @@ TOLERANCES = [10.0, *(3.0**-power for power in range(1, 14)), 0.0]
 
 
 def count(system, threads=1):
-    return recursion.Count(recursion.Recursion.of(system), Threads(threads), Stop())
+    return recursion.Narrowing(recursion.Recursion.of(system), Threads(threads), Stop())
 
 
 def true_factors(case, system):

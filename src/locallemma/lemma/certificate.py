@@ -85,7 +85,7 @@ def strain(system: System, *, is_certified: bool) -> float:
     return math.exp(-least)
 
 
-def most_lopsided(system: System) -> System:
+def split_not_all_equal(system: System) -> System:
     """The same problem, with each not-all-equal on two-valued variables as its two clauses.
 
     Each of them pays for half of what the whole did, so denser problems are certified.

@@ -7,7 +7,7 @@ import numpy as np
 
 from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
-from locallemma.lemma.certificate import certify, heavy_last, most_lopsided
+from locallemma.lemma.certificate import certify, heavy_last, split_not_all_equal
 from locallemma.model.arrays import Flags, Floats
 from locallemma.model.system import System
 from locallemma.running.batches import BLOCK, TRIAL_SEED, Batch, Drawn
@@ -33,7 +33,7 @@ class Repair:
 
     @classmethod
     def of(cls, system: System) -> "Repair":
-        system = most_lopsided(system)
+        system = split_not_all_equal(system)
         certificate = certify(system, slack=SLACK)
         ordered, lopsided = heavy_last(system, certificate)
         violations = float(np.minimum(certificate.prices, 1).sum())

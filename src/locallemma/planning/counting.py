@@ -70,7 +70,7 @@ class _Factor:
     piece: Piece[Recursion]
     bounds: Bounds
     method: str | None = None
-    narrowing: recursion.Count | None = field(default=None, repr=False)
+    narrowing: recursion.Narrowing | None = field(default=None, repr=False)
 
 
 class _Counting:
@@ -186,7 +186,9 @@ class _Counting:
         context = self._context
         if factor.narrowing is None:
             assert factor.piece.local is not None
-            factor.narrowing = recursion.Count(factor.piece.local, context.workers, context.stop)
+            factor.narrowing = recursion.Narrowing(
+                factor.piece.local, context.workers, context.stop
+            )
             self.resources.enter_context(closing(factor.narrowing))
         narrowed = factor.narrowing.narrow(
             width, lambda bounds: self._improve(factor, "recursion", bounds), seconds

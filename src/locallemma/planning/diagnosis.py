@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.lemma.certificate import certify, most_lopsided, strain
+from locallemma.lemma.certificate import certify, split_not_all_equal, strain
 from locallemma.lemma.parameters import Parameters, log_chances, parameters
 from locallemma.methods.recursion import Recursion
 from locallemma.model.arrays import Floats
@@ -67,7 +67,7 @@ def diagnose(draft: Draft, pins: Iterable[Pin], stop: Stop) -> Diagnosis:
         system = _without_weights(system)
         chances, takes_weights = np.exp(log_chances(system)), False
     found = parameters(system)
-    system = most_lopsided(system)
+    system = split_not_all_equal(system)
     certificate = certify(system, slack=None)
     if contradiction:
         found = replace(found, m=draft.m, p=found.p if found.m == draft.m else 1.0)

@@ -27,7 +27,7 @@ _STUCK_NODES = 16_384
 #: An attempt at the exact ratio may cost about as much as the tree has.
 _EXACT_WORK_PER_NODE, _SECONDS_PER_NODE = 4, 5e-5
 _ROUNDING_WIDTH = 1e-11
-_LOPSIDED_RATIO = 1e6
+_UNEVEN_RATIO = 1e6
 
 
 class Marginal:
@@ -85,7 +85,7 @@ class Marginal:
         self._is_refined = True
         if self._may_change:
             for choice, tree in enumerate(self._trees):
-                if tree and _LOPSIDED_RATIO < self._ratios[tree][0] <= self._ratios[tree][1]:
+                if tree and _UNEVEN_RATIO < self._ratios[tree][0] <= self._ratios[tree][1]:
                     self._may_change = False
                     self._plant(choice)
                     break

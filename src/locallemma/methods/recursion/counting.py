@@ -17,7 +17,7 @@ SUM_ERROR = 2.0**-44
 BLOCK = 256
 
 
-class Count:
+class Narrowing:
     """An interval for a system's count, which narrows for as long as it is asked to."""
 
     def __init__(self, job: Recursion, workers: Workers, stop: Stop) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from locallemma.kernel._counter import Counter
 from locallemma.kernel._twins import Twins
 from locallemma.kernel._view import View
-from locallemma.lemma.certificate import certify, heavy_last, most_lopsided
+from locallemma.lemma.certificate import certify, heavy_last, split_not_all_equal
 from locallemma.model.arrays import Flags, Floats, Offsets
 from locallemma.model.system import System
 from locallemma.running.stop import Stop
@@ -40,7 +40,7 @@ class Recursion:
 
     @classmethod
     def of(cls, system: System) -> "Recursion":
-        system = most_lopsided(system)
+        system = split_not_all_equal(system)
         certificate = certify(system, slack=None)
         ordered, lopsided = heavy_last(system, certificate)
         return cls(ordered, certificate.limits, lopsided, certificate.heavy_price)

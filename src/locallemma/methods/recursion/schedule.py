@@ -68,7 +68,7 @@ class Schedule:
         chosen = np.flatnonzero((self.cuts > self._threshold) | self._ran_out & (self.cuts > 0))[
             ::-1
         ]
-        # A search that ran out of work is lopsided, and a lower tolerance would make it more so.
+        # A search that ran out of work is unbalanced, and a lower tolerance would make it more so.
         self._tolerances[chosen[~self._ran_out[chosen]]] = self._threshold / DEPTH
         work = np.cumsum(8 * self._works[chosen])
         if not len(work):
