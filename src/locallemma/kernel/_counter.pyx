@@ -43,6 +43,7 @@ cdef class Counter:
     cdef TwinLists twins
     cdef const int32_t* stop
     cdef double tolerance, widest_cut
+    cdef bint leaves_only  # within the sweep of a diagram, whatever the tolerance
     cdef int64_t allowance
     cdef int32_t depth
 
@@ -80,6 +81,7 @@ cdef class Counter:
                 with nogil:
                     while at < items.shape[0] and not is_raised(self.stop):
                         self.tolerance, self.widest_cut, self.depth = tolerances[at], 0, 0
+                        self.leaves_only = False
                         if marginals:
                             self.marginal(items[at], out)
                         else:
@@ -128,7 +130,7 @@ cdef class Counter:
 
     cdef inline bint settles(self, double effect) noexcept nogil:
         """Whether to leave a width with this effect as it is."""
-        if effect > self.tolerance:
+        if effect > self.tolerance and not self.leaves_only:
             if self.f.work < self.allowance and self.depth < DEEPEST:
                 return False
         self.widest_cut = max(self.widest_cut, effect)
@@ -256,9 +258,9 @@ cdef class Counter:
         cdef Site* site
         cdef Mark lifted
         cdef int32_t position, value, at, node
-        cdef double tolerance = self.tolerance, widest_cut = self.widest_cut
+        cdef double widest_cut = self.widest_cut
         sweep.widest, sweep.variable = -1, NOBODY
-        self.tolerance = 2  # makes every `bound` a leaf
+        self.leaves_only = True
         for position in range(h.size):
             if not is_free(h, position):
                 continue
@@ -281,7 +283,7 @@ cdef class Counter:
                         self.poll()
                         add(f, pinned(f, near.items[at]))
             site.pin = WORST
-        self.tolerance, self.widest_cut = tolerance, widest_cut
+        self.leaves_only, self.widest_cut = False, widest_cut
 
         nodes[shape.nodes], nodes[shape.nodes + 1] = Interval(1, 1), Interval(0, 0)
         for position in range(h.size - 1, -1, -1):

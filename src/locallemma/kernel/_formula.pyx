@@ -1,10 +1,11 @@
 """Builds a working formula, and owns its memory. Each thread needs one of its own."""
 
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport log
 
 from locallemma.kernel._kinds cimport (
-    Product, chance_of_all, fee, load_at, multiply, set_worth, weigh_all_equal, weigh_diagram
+    chance_of_all, fee, load_at, set_worth, weigh_all_equal, weigh_diagram
 )
+from locallemma.kernel._products cimport add_product, log_of, multiply
 from locallemma.kernel._view cimport Domain, address
 from locallemma.model._packed cimport CLAUSE, NOT_ALL_EQUAL
 
@@ -34,6 +35,8 @@ cdef class Workspace:
         f.peak = <double*>self.allocate(system.m * sizeof(double), True)
         if for_counting:
             f.mass = <double*>self.allocate((system.value_starts[system.n] + system.n) * 8, True)
+        else:
+            f.reach = <Product*>self.allocate(view.diagrams.most_nodes * sizeof(Product), False)
         f.forward = <double*>self.allocate((view.diagrams.most_nodes + largest) * 8, False)
         f.backward = <double*>self.allocate(view.diagrams.most_nodes * 8, False)
         f.capacity = min(LEAST_STACK + 64 * len(system.variables), MOST_STACK)
@@ -41,7 +44,15 @@ cdef class Workspace:
         f.top = 64  # an offset of zero ends a list
         f.safe.form, f.violated.form = SAFE, VIOLATED
         f.violated.chance = f.violated.price = 1
-        # Each term counts the roundings of one kind of loop. An exponent is at most 230 a literal.
+        # Every loop multiplies or adds numbers of one sign, so relative errors add up, at 2^-53 a
+        # rounding. A step below allows four, and no step needs them all, which covers the terms
+        # of second order:
+        # - a literal costs its weight's rounding, a product and a shift. A weight is at least
+        #   e^-231, so the shifts put up to 231 a literal in the exponent of a price. That is
+        #   rounded three times, and an exponent's absolute error is the result's relative one;
+        # - an edge of a diagram costs its weight's rounding, a product and a sum;
+        # - a constraint on a variable, or a value of it, costs a product and a sum;
+        # - 64 is for what follows a loop, and for the platform's `exp` and `log1p`.
         steps = 256 * longest + view.diagrams.most_edges + busiest + largest + 64
         f.error = steps * 2.0**-51
 
@@ -139,19 +150,13 @@ cdef double peak_of(Formula* f, const Constraint* h) noexcept nogil:
     return peak
 
 
-cdef inline double log_of(Product product) noexcept nogil:
-    return log(product.mantissa) + product.shifts * log(TINY)
-
-
 cdef double small_log_chance(Formula* f, const Constraint* h) noexcept nogil:
-    cdef double most = -INFINITY, total = 0
+    cdef Product total = Product(0, 0)
     cdef int32_t value
     if h.form == ATOM:
         return log_of(clause_chance(f, h))
     if h.form != ALL_EQUAL:
         return log(h.chance)
     for value in range(f.sites[h.variables[0]].size):
-        most = max(most, log_of(chance_of_all(f, h, value)))
-    for value in range(f.sites[h.variables[0]].size):
-        total += exp(log_of(chance_of_all(f, h, value)) - most)
-    return most + log(total)
+        add_product(&total, chance_of_all(f, h, value))
+    return log_of(total)

@@ -1,12 +1,16 @@
-"""What each form of constraint is worth under pins. The counter and the sampler share it."""
+"""What each form of constraint is worth under pins. The counter and the sampler share it.
+
+A chance below TINY is raised to it. So these are upper bounds, and a ratio of two means nothing:
+`_sides.pxd` has the draws.
+"""
 
 from libc.math cimport INFINITY, exp, log1p
 from libc.stdint cimport int32_t
 from libc.string cimport memset
 
-from locallemma.kernel._random cimport Random, uniform
+from locallemma.kernel._products cimport multiply, times_exp
 from locallemma.kernel._state cimport *
-from locallemma.kernel._view cimport draw_value, follow
+from locallemma.kernel._view cimport follow
 from locallemma.model._packed cimport Layer, Shape
 
 
@@ -31,34 +35,22 @@ cdef inline double fee(const Site* site, bint is_lopsided, int32_t value) noexce
     return total + site.accounts[0].limit + site.accounts[1].limit
 
 
-cdef struct Product:
-    # mantissa * TINY ** shifts: a long clause's chance underflows while its price may not.
-    double mantissa
-    int32_t shifts
-
-
-cdef inline void multiply(Product* product, double factor) noexcept nogil:
-    product.mantissa *= factor
-    if 0 < product.mantissa < TINY:
-        product.mantissa /= TINY
-        product.shifts += 1
-
-
 cdef inline void set_worth(Constraint* h, Product chance, double fees) noexcept nogil:
     if chance.mantissa == 0:
         h.chance = h.price = 0
     elif chance.shifts:
         h.chance = TINY
-        h.price = max(TINY, chance.mantissa * exp(fees - chance.shifts * 460.51701859880916))
+        h.price = max(TINY, times_exp(chance, fees))
     else:
         h.chance = chance.mantissa
         h.price = chance.mantissa * exp(fees) if fees else chance.mantissa
 
 
 cdef inline double walk_back(Formula* f, const Constraint* h, bint to_violation) noexcept nogil:
-    """For each node of a diagram, fill `backward` with its chance of reaching one of the ends.
+    """For each node of a diagram, fill `backward` with a bound on its chance of reaching an end.
 
-    A chance is zero only if the end cannot be reached.
+    A chance is zero only if the end cannot be reached, since one below TINY is raised to it. Each
+    layer so adds at most TINY to the result, which is thus accurate only if it is far above that.
     """
     cdef Shape shape = f.flat.shapes[f.flat.rule_of[h.origin]]
     cdef const Layer* layer
@@ -236,64 +228,3 @@ cdef inline double worst_price(Formula* f, Constraint* h) except -1 nogil:
         out.price = pinned(f, h).price
         f.top = top
     return min(out.price, 1.0)
-
-
-cdef inline int draw_side(
-    Formula* f, const Constraint* h, bint violating, Random* random, int32_t* values
-) noexcept nogil:
-    """Try once to draw `h`'s free variables from P given that side of `h`. True on success."""
-    cdef int32_t position
-    cdef bint is_violated = True
-    if h.form == DIAGRAM:
-        draw_path(f, h, violating, random, values)
-        return True
-    if violating and h.form == ALL_EQUAL:
-        values[0] = draw_colour(f, h, random)
-    for position in range(h.size):
-        if violating:
-            values[position] = h.values[position] if h.form == ATOM else values[0]
-        else:
-            values[position] = draw_value(&f.flat, h.variables[position], random)
-            is_violated &= values[position] == (h.values[position] if h.form == ATOM else values[0])
-    return is_violated == violating
-
-
-cdef inline int32_t draw_colour(Formula* f, const Constraint* h, Random* random) noexcept nogil:
-    """In proportion to price rather than chance, which may have been raised to TINY."""
-    cdef double point = uniform(random) * h.price, fees = 0
-    cdef Constraint one
-    cdef int32_t position, value, chosen = 0
-    for position in range(h.size):
-        fees += fee(f.sites + h.variables[position], False, 0)
-    for value in range(f.sites[h.variables[0]].size):
-        set_worth(&one, chance_of_all(f, h, value), fees)
-        if one.chance > 0:
-            chosen = value
-            point -= one.price
-            if point < 0:
-                break
-    return chosen
-
-
-cdef inline void draw_path(
-    Formula* f, const Constraint* h, bint violating, Random* random, int32_t* values
-) noexcept nogil:
-    cdef const Layer* layer = f.flat.shapes[f.flat.rule_of[h.origin]].layers
-    cdef const double* weight
-    cdef double point, share
-    cdef int32_t position, value, node = 0
-    walk_back(f, h, violating)
-    for position in range(h.size):
-        values[position] = h.values[position]
-        if values[position] == FREE:
-            weight = f.flat.weight + f.sites[h.variables[position]].row
-            point = uniform(random) * f.backward[node]
-            for value in range(layer.size):
-                share = weight[value] * f.backward[follow(layer, node, value)]
-                if share > 0:
-                    values[position] = value
-                    point -= share
-                    if point < 0:
-                        break
-        node = follow(layer, node, values[position])
-        layer += 1

@@ -1,4 +1,8 @@
-"""The exact sampler: add the constraints one at a time, and mend the assignment where it fails."""
+"""The exact sampler: add the constraints one at a time, and mend the assignment where it fails.
+
+Loads are rounded up, but only choose between ways that are both exact. A price is tossed as it is:
+one that rests on a raised chance is below 1e-50, or else infinite and never tossed.
+"""
 
 cimport cython
 from libc.math cimport exp
@@ -6,10 +10,11 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.algorithm cimport sort
 
 from locallemma.kernel._formula cimport *
-from locallemma.kernel._kinds cimport draw_side
 from locallemma.kernel._lanes cimport *
 from locallemma.kernel._lists cimport *
+from locallemma.kernel._products cimport multiply, times_exp
 from locallemma.kernel._random cimport BLOCK_OF_SAMPLES, ONE_SAMPLE, Random, stream, uniform
+from locallemma.kernel._sides cimport draw_side
 from locallemma.kernel._state cimport *
 from locallemma.kernel._view cimport View, address, draw_value, follow, is_raised
 from locallemma.model._packed cimport Shape
@@ -316,7 +321,7 @@ cdef class Repairer:
         cdef Constraints near, given
         cdef Constraint* j
         cdef int32_t at, in_g, opposed = 0, live = 0
-        cdef double unspent = 1
+        cdef Product unspent = Product(1, 0)  # it and exp(-fees) can both underflow
         cdef bint agrees
         neighbours(f, h, ADMITTED, &near)
         in_g = near.count
@@ -331,13 +336,13 @@ cdef class Repairer:
             # A clause that agrees with `h` stays in G, since its pinned form implies it.
             agrees = h.is_lopsided and j.is_lopsided and given.items[at].form != SAFE
             if at < in_g and not agrees:
-                unspent *= 1 - j.price
+                multiply(&unspent, 1 - j.price)
                 near.items[opposed] = j
                 opposed += 1
             if given.items[at].form != SAFE:
                 given.items[live] = given.items[at]
                 live += 1
-        if coin * unspent >= exp(-fees):
+        if coin * times_exp(unspent, fees) >= 1:
             return False
         for at in range(opposed):
             j = near.items[at]

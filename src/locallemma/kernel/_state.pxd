@@ -24,6 +24,11 @@ cdef enum:  # a constraint's `state`
 cdef enum:
     GENERAL = 2  # the variable's own account; 0 and 1 are its literals'
 
+cdef struct Product:
+    # mantissa * TINY ** shifts. The mantissa is zero, or at least TINY.
+    double mantissa
+    int32_t shifts
+
 cdef struct Constraint:
     const int32_t* variables
     # An atom's violating values. A diagram keeps its whole scope, with its pins or FREE here.
@@ -86,6 +91,7 @@ cdef struct Formula:
     int64_t top, capacity
     double* forward
     double* backward
+    Product* reach  # for the sampler alone: `backward` with nothing raised
     double error  # bounds the relative rounding error of any one product, sum or diagram walk
     uint32_t stamp
     int64_t work

@@ -52,6 +52,8 @@ def domain_tables(system):
     domains[:, 0] = offsets(domains[:, 1])[:len(rows)]
     domains[:, 2] = [len(domain) == 2 and domain[0] == domain[1] for domain in system.domains]
     inverse = np.divide(1, weight, out=np.zeros_like(weight), where=exists)
+    # A steep domain's small values are lost in these sums. That is an absolute error near 2^-53, as
+    # in any coin, and harmless while they serve only to draw from P itself, never given an event.
     sums = [row.cumsum() for row in rows]
     cumulative = np.concatenate([*[row / row.max() for row in sums], []])
     return domains, weight, inverse, cumulative
