@@ -9,9 +9,12 @@ They share these arguments:
 - `jobs` is the number of threads, by default the cores available. `client` is a Dask client or a
   scheduler's address to use instead. Neither changes the samples, or an interval that converged.
 - `memory_limit` is in bytes, for elimination and for each outside solver.
+- `confidence`, such as 0.95, allows intervals that hold only with that probability, and `seed`
+  repeats them. Without it an interval is a proof.
 - `options` are the `locallemma.lp.Options` of the method `"lp"`.
 """
 
+import time
 from collections.abc import Callable, Hashable, Iterable
 from os import PathLike
 from typing import Any
@@ -20,8 +23,9 @@ import numpy as np
 
 from locallemma.api import requests
 from locallemma.api.report import Report, report_of
-from locallemma.api.results import Count, Drawing, Marginals, Samples, samples_of
-from locallemma.api.running import Settings, require_positive, run
+from locallemma.api.results import Count, Marginals
+from locallemma.api.running import Settings, require_positive, run, seed_or_new
+from locallemma.api.samples import Drawing, Samples, samples_of
 from locallemma.building.assumptions import Assumptions, pins
 from locallemma.building.expressions import Variable
 from locallemma.building.problem import Problem
@@ -88,8 +92,10 @@ def count(
     memory_limit: int | None = None,
     options: Options | None = None,
     progress: Callable[[Count], None] | None = None,
+    confidence: float | None = None,
+    seed: int | None = None,
 ) -> Count:
-    """The number of solutions, or their total weight, within an interval that is always true.
+    """The number of solutions, or their total weight, exactly or within an interval.
 
     It has `converged` when `upper / lower <= (1 + epsilon) ** 2`. `progress` is called, on another
     thread, with each better result.
@@ -102,7 +108,17 @@ def count(
     require_positive(epsilon, "epsilon")
     _require_callable(progress)
     return run(
-        Settings(counting.METHODS, method, time_limit, jobs, client, memory_limit, options),
+        Settings(
+            counting.METHODS,
+            method,
+            time_limit,
+            jobs,
+            client,
+            memory_limit,
+            options,
+            confidence,
+            seed,
+        ),
         lambda context: requests.count(draft, pinned, float(epsilon), context, progress),
     )
 
@@ -135,7 +151,7 @@ def sample(
     draft, pinned = _draft(problem), pins(problem, assume)
     require_positive(epsilon, "epsilon")
     _require_callable(progress)
-    total, chosen_seed = natural(samples, "the number of samples", 0), requests.seed_or_new(seed)
+    total, chosen_seed = natural(samples, "the number of samples", 0), seed_or_new(seed)
     dtype = value_type(draft.largest_size())
     try:
         rows = np.empty((total, len(draft.shown())), dtype)
@@ -151,12 +167,15 @@ def sample(
             progress(done)
 
     def work(context: Context) -> Samples:
+        began = time.perf_counter()
         try:
             drawing = requests.sample(draft, pinned, total, chosen_seed, epsilon, context, take)
         except StoppedError as error:
             context.note(error)
-            drawing = Drawing(seed=chosen_seed, notes=tuple(context.notes))
-        return samples_of(rows[:done], drawing)
+            drawing = Drawing(
+                seed=chosen_seed, seconds=time.perf_counter() - began, notes=tuple(context.notes)
+            )
+        return samples_of(rows[:done], drawing, draft)
 
     return run(
         Settings(sampling.METHODS, method, time_limit, jobs, client, memory_limit, options), work
@@ -175,6 +194,8 @@ def marginals(
     client: Any = None,
     memory_limit: int | None = None,
     options: Options | None = None,
+    confidence: float | None = None,
+    seed: int | None = None,
 ) -> Marginals:
     """An interval for each value's probability among the solutions, for all or some variables.
 
@@ -189,7 +210,17 @@ def marginals(
     require_positive(epsilon, "epsilon")
     chosen = requests.chosen_variables(problem, variables)
     return run(
-        Settings(counting.METHODS, method, time_limit, jobs, client, memory_limit, options),
+        Settings(
+            counting.METHODS,
+            method,
+            time_limit,
+            jobs,
+            client,
+            memory_limit,
+            options,
+            confidence,
+            seed,
+        ),
         lambda context: requests.marginals(draft, pinned, chosen, float(epsilon), context, None),
     )
 
@@ -212,7 +243,7 @@ def solve(
     [1, 1]
     """
     draft, pinned = _draft(problem), pins(problem, assume)
-    stream = derived_seed(requests.seed_or_new(seed), 0)
+    stream = derived_seed(seed_or_new(seed), 0)
     return run(
         Settings(solving.METHODS, method, time_limit, memory_limit=memory_limit),
         lambda context: solving.solve(draft, pinned, stream, context)[1],

@@ -2,7 +2,8 @@
 
 from locallemma.api.functions import check, count, marginals, read, sample, solve
 from locallemma.api.report import Report
-from locallemma.api.results import Count, Marginals, Samples
+from locallemma.api.results import Count, Marginals
+from locallemma.api.samples import Samples
 from locallemma.building.constraints import (
     allowed,
     any_of,

@@ -1,6 +1,5 @@
 """The requests on a checked problem, as the library and the command both make them."""
 
-import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
@@ -8,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from locallemma.api.results import Count, Drawing, Marginals, count_of
+from locallemma.api.results import Count, Marginals, count_of
+from locallemma.api.samples import Drawing
 from locallemma.building.inputs import listed
 from locallemma.building.problem import Problem
 from locallemma.errors import InputError, NoAnswerError
@@ -16,16 +16,10 @@ from locallemma.methods.bounds import width_for
 from locallemma.methods.context import Context
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.draft import Draft
-from locallemma.model.limits import natural
 from locallemma.model.simplify import Pin
 from locallemma.planning import counting, sampling
 from locallemma.planning import marginals as enclosing
 from locallemma.running import joining
-
-
-def seed_or_new(seed: int | None) -> int:
-    # Below 2^53, a seed survives every JSON reader.
-    return int.from_bytes(os.urandom(8)) >> 11 if seed is None else natural(seed, "the seed", 0)
 
 
 def count(
@@ -38,9 +32,17 @@ def count(
     began, signed = time.perf_counter(), draft.has_negative_weights()
 
     def result(counted: counting.Counted) -> Count:
-        seconds, method = time.perf_counter() - began, "+".join(counted.methods)
+        is_drawn = counted.is_statistical or counted.estimate is not None
         return count_of(
-            counted.bounds, method, epsilon, seconds, tuple(context.notes), signed=signed
+            counted.bounds,
+            "+".join(counted.methods),
+            epsilon,
+            time.perf_counter() - began,
+            tuple(context.notes),
+            signed=signed,
+            estimate=counted.estimate,
+            confidence=context.confidence if counted.is_statistical else None,
+            seed=context.seed if is_drawn and context.confidence and counted.bounds.width else None,
         )
 
     def report(counted: counting.Counted) -> None:

@@ -1,27 +1,29 @@
-"""What `count`, `sample` and `marginals` return."""
+"""What `count` and `marginals` return."""
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Literal
-
-import numpy as np
+from functools import cached_property
+from typing import Literal
 
 from locallemma.api.numbers import fixed, rounded, scientific
+from locallemma.building.expressions import Variable
 from locallemma.methods.bounds import ROUNDING, Bounds
-from locallemma.model.arrays import Values
+
+Guarantee = Literal["exact", "certified", "statistical"]
 
 
 @dataclass(frozen=True, repr=False)
 class Count:
     """A count. `log10_lower <= log10 |count| <= log10_upper` holds whether or not it `converged`.
 
-    A logarithm of zero is `-inf`. `log10` is the middle of the interval.
+    If it is `"statistical"`, that holds with probability at least `confidence`. A logarithm of zero
+    is `-inf`. `log10` is the middle of the interval, or a better estimate inside it.
     """
 
     method: str
-    guarantee: Literal["exact", "certified"]
+    guarantee: Guarantee
     converged: bool
     log10: float
     log10_lower: float
@@ -30,6 +32,8 @@ class Count:
     negative: bool | None  # only negative weights can make it so; None while the sign is open
     seconds: float
     notes: tuple[str, ...]
+    confidence: float | None = None  # None for a proof
+    seed: int | None = None  # None if nothing was drawn
 
     def __repr__(self) -> str:
         return f"<Count {self}>"
@@ -39,8 +43,7 @@ class Count:
             is_short = max(abs(self.exact.numerator), self.exact.denominator) < 10**60
             text = str(self.exact) if is_short else f"about {rounded(self.exact, 10)}"
             return f"{text} (exact, by {self.method})"
-        state = "certified" if self.converged else "certified but not converged"
-        return f"{interval_text(self)} ({state}, by {self.method})"
+        return f"{interval_text(self)} ({_standing(self)})"
 
 
 def known_digits(count: Count) -> int:
@@ -50,13 +53,17 @@ def known_digits(count: Count) -> int:
 
 
 def interval_text(count: Count) -> str:
-    """The interval, rounded outward, with enough digits to tell its ends apart."""
+    """The digits that a very narrow interval settles, or else its ends, rounded outward."""
+    ends, sign = (count.log10_lower, count.log10_upper), "-" * bool(count.negative)
     digits = known_digits(count)
-    lower = scientific(count.log10_lower, digits, "down")
-    upper = scientific(count.log10_upper, digits, "up")
+    for settled in range(min(digits, 12), 8, -1):
+        lower, upper = (scientific(end, settled) for end in ends)
+        if lower == upper:
+            return f"{sign}{lower} to {settled} digits"
+    lower, upper = scientific(ends[0], digits, "down"), scientific(ends[1], digits, "up")
     if count.negative is None:
         lower = f"-{upper}"
-    return f"between -{upper} and -{lower}" if count.negative else f"between {lower} and {upper}"
+    return f"between -{upper} and -{lower}" if sign else f"between {lower} and {upper}"
 
 
 def count_of(
@@ -67,8 +74,14 @@ def count_of(
     notes: tuple[str, ...],
     *,
     signed: bool,
+    estimate: float | None = None,
+    confidence: float | None = None,
+    seed: int | None = None,
 ) -> Count:
-    """`signed` says that some weights are negative."""
+    """`signed` says that some weights are negative. `estimate` is a natural logarithm."""
+    if confidence is not None:
+        # A statistical interval may hold only one whole number, and still be wrong.
+        bounds = replace(bounds, exact=None)
     is_open = signed and bounds.exact is None and bounds.lower == -math.inf
     lower, upper = bounds.lower / math.log(10), bounds.upper / math.log(10)
     middle = (lower + upper) / 2
@@ -78,11 +91,17 @@ def count_of(
         end + sign * abs(end) * ROUNDING if math.isfinite(end) else end
         for end, sign in ((lower, -1), (upper, 1))
     )
+    allowed = math.log1p(epsilon) / math.log(10)
+    converged = bounds.exact is not None or upper - lower <= 2 * allowed
+    if estimate is not None and bounds.exact is None:
+        middle = min(max(estimate / math.log(10), lower), upper)
+        if converged:  # it must be within a factor 1 + epsilon of both ends, as their middle is
+            middle = min(max(middle, upper - allowed), lower + allowed)
+    proof: Guarantee = "certified" if bounds.exact is None else "exact"
     return Count(
         method=method,
-        guarantee="certified" if bounds.exact is None else "exact",
-        converged=bounds.exact is not None
-        or upper - lower <= 2 * math.log1p(epsilon) / math.log(10),
+        guarantee=proof if confidence is None else "statistical",
+        converged=converged,
         log10=middle,
         log10_lower=lower,
         log10_upper=upper,
@@ -90,15 +109,21 @@ def count_of(
         negative=None if is_open else bounds.is_negative,
         seconds=seconds,
         notes=notes,
+        confidence=confidence,
+        seed=seed,
     )
 
 
 @dataclass(frozen=True, repr=False)
 class Marginals:
-    """`lower[i][j] <= P[variables[i] takes values[i][j]] <= upper[i][j]`, among the solutions."""
+    """`lower[i][j] <= P[variables[i] takes values[i][j]] <= upper[i][j]`, among the solutions.
+
+    If they are `"statistical"`, all hold together with probability at least `confidence`.
+    `marginals[variable][value]` is the pair `(lower, upper)`; a variable's name does as well.
+    """
 
     method: str
-    guarantee: Literal["exact", "certified"]  # exact: each interval is one rounding wide
+    guarantee: Guarantee  # exact: each interval is one rounding wide
     converged: bool
     variables: tuple[Hashable, ...]
     values: tuple[tuple[Hashable, ...], ...]
@@ -106,10 +131,26 @@ class Marginals:
     upper: tuple[tuple[float, ...], ...]
     seconds: float
     notes: tuple[str, ...]
+    confidence: float | None = None  # None for a proof
+    seed: int | None = None  # None if nothing was drawn
+
+    def __getitem__(self, variable: Variable | Hashable) -> dict[Hashable, tuple[float, float]]:
+        at = self._places[_name(variable)]
+        ends = zip(self.lower[at], self.upper[at], strict=True)
+        return dict(zip(self.values[at], ends, strict=True))
+
+    def __contains__(self, variable: Variable | Hashable) -> bool:
+        return _name(variable) in self._places
+
+    __iter__ = None  # or Python would iterate by calling __getitem__ from 0
+
+    @cached_property
+    def _places(self) -> dict[Hashable, int]:
+        return {name: at for at, name in enumerate(self.variables)}
 
     def __repr__(self) -> str:
-        state = self.guarantee if self.converged else "certified but not converged"
-        return f"<Marginals of {len(self.variables):,} variables ({state}, by {self.method})>"
+        size = len(self.variables)
+        return f"<Marginals of {size:,} variable{'s' * (size != 1)} ({_standing(self)})>"
 
     def __str__(self) -> str:
         lines = [repr(self)[1:-1]]
@@ -124,56 +165,13 @@ class Marginals:
         return "\n".join(lines + ["  ..."] * (len(self.variables) > 10))
 
 
-@dataclass(frozen=True)
-class Drawing:
-    """How some samples were made."""
-
-    method: str = "none"
-    guarantee: str = "none"
-    tolerance: float = 1.0
-    seed: int = 0
-    complete: bool = False
-    unfair: tuple[int, ...] = ()
-    seconds: float = 0.0
-    notes: tuple[str, ...] = ()
+def _name(variable: Variable | Hashable) -> Hashable:
+    return variable.name if isinstance(variable, Variable) else variable
 
 
-class Samples(np.ndarray[Any, np.dtype[np.unsignedinteger[Any]]]):
-    """A samples-by-variables NumPy array of value indices, which also says how it was made.
-
-    `guarantee` is `"exact"` if every row is an independent draw in proportion to weight. `complete`
-    is false if there are fewer rows than were asked for, or some are `unfair`: `notes` says why.
-    """
-
-    method: str
-    guarantee: str
-    tolerance: float  # each solution's probability is within this factor of the right one
-    seed: int
-    complete: bool
-    unfair: tuple[int, ...]  # rows that are solutions but not fair draws; only `lp` makes any
-    seconds: float
-    notes: tuple[str, ...]
-
-    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        """A sum or a comparison of samples is a plain array."""
-        plain = array.view(np.ndarray)
-        return plain[()] if return_scalar else plain
-
-    def __getitem__(self, key: Any) -> Any:
-        return self.view(np.ndarray)[key]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.view(np.ndarray), vars(self))
-
-    def __array_finalize__(self, original: Any) -> None:
-        vars(self).update(getattr(original, "__dict__", {}))
-
-
-def samples_of(rows: Values, drawing: Drawing) -> Samples:
-    return _restored(rows, vars(drawing))
-
-
-def _restored(rows: Values, facts: dict[str, Any]) -> Samples:
-    samples = rows.view(Samples)
-    vars(samples).update(facts)
-    return samples
+def _standing(result: Count | Marginals) -> str:
+    promise = result.guarantee if result.converged else "certified"
+    chance = ""
+    if result.confidence is not None:
+        promise, chance = "statistical", f", with probability at least {result.confidence!r}"
+    return f"{promise}{' but not converged' * (not result.converged)}{chance}, by {result.method}"

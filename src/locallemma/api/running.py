@@ -19,6 +19,9 @@ from locallemma.running.workers import Threads, Workers
 
 Result = TypeVar("Result")
 MOST_JOBS = 1024
+#: These give only statistical intervals, so naming one asks for the usual confidence.
+STATISTICAL_METHODS = ("annealing", "approxmc", "karp-luby")
+USUAL_CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Settings:
     client: Any = None
     memory_limit: int | None = None
     options: Options | None = None
+    confidence: float | None = None
+    seed: int | None = None  # of a statistical interval
 
     def __post_init__(self) -> None:
         if self.method not in self.methods:
@@ -46,6 +51,14 @@ class Settings:
             raise InputError(f"the options must be locallemma.lp.Options, not {self.options!r}")
         if self.options not in (None, Options()) and self.method != "lp":
             raise InputError("the paper's settings apply only to the method lp")
+        if self.confidence is not None and not (
+            isinstance(self.confidence, Real) and 0 < float(self.confidence) < 1
+        ):
+            raise InputError(
+                f"the confidence must be above 0 and below 1, such as 0.95, not {self.confidence!r}"
+            )
+        if self.seed is not None:
+            natural(self.seed, "the seed", 0)
 
     @contextmanager
     def context(self, stop: Stop) -> Iterator[Context]:
@@ -54,8 +67,22 @@ class Settings:
             if self.client is not None:
                 workers = stack.enter_context(cluster(self.client))
             memory = None if self.memory_limit is None else int(self.memory_limit)
-            options = self.options or Options()
-            yield Context(self.method, stop, workers, memory, options, self.time_limit is not None)
+            usual = USUAL_CONFIDENCE if self.method in STATISTICAL_METHODS else None
+            yield Context(
+                method=self.method,
+                stop=stop,
+                workers=workers,
+                memory_limit=memory,
+                lp_options=self.options or Options(),
+                has_time_limit=self.time_limit is not None,
+                confidence=usual if self.confidence is None else float(self.confidence),
+                seed=seed_or_new(self.seed),
+            )
+
+
+def seed_or_new(seed: int | None) -> int:
+    # Below 2^53, a seed survives every JSON reader.
+    return int.from_bytes(os.urandom(8)) >> 11 if seed is None else natural(seed, "the seed", 0)
 
 
 def available_cores() -> int:

@@ -44,6 +44,12 @@ def add_seed(parser: ArgumentParser) -> None:
     parser.add_argument("-s", "--seed", type=natural, help="by default, drawn and reported")
 
 
+def add_confidence(parser: ArgumentParser, what: str) -> None:
+    add = parser.add_argument_group("a statistical answer, where a proof is slow").add_argument
+    add("--confidence", type=positive, metavar="C", help=f"{what} with probability C, such as 0.95")
+    add("-s", "--seed", type=natural, help="of such an answer; by default, drawn and reported")
+
+
 def add_time_limit(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit", type=positive, metavar="SECONDS", help="stop then, and keep what there is"

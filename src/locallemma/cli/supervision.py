@@ -7,6 +7,7 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
 from locallemma.api.running import Background
 from locallemma.cli.commands.base import BAD_INPUT, PARTIAL, Command
@@ -66,15 +67,18 @@ def _stoppable(seconds: float | None, ended: list[float]) -> Iterator[Stop]:
 def _supervise(command: Command, stop: Stop) -> LocalLemmaError | None:
     """Show progress until the work ends. Returns what kept it from an answer, if anything."""
 
+    def show(activity: str) -> None:
+        command.activity = activity
+
     def work() -> None:
         with command.settings.context(stop) as context:
-            command.work(context)
+            command.work(replace(context, hint=command.hint, status=show))
 
     background = Background(work)
     deadline = None
     try:
         while not background.wait(REFRESH_SECONDS):
-            command.terminal.show(command.status)
+            command.terminal.show("; ".join(filter(None, (command.status, command.activity))))
             if stop.requested:
                 deadline = deadline or time.monotonic() + GRACE_SECONDS
                 if time.monotonic() > deadline:

@@ -32,7 +32,8 @@ class Terminal:
         with self._lock:
             if self.shows_progress and self.seconds > QUIET_SECONDS:
                 columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-                self._write("\r" + f"{self.seconds:.0f} s  {status}"[: columns - 1] + "\x1b[K")
+                line = f"{self.seconds:.0f} s  {printable(status)}"
+                self._write(f"\r{line[: columns - 1]}\x1b[K")
                 self._is_showing = True
 
     def clear(self) -> None:

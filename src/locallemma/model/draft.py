@@ -84,8 +84,13 @@ class Draft:
     def name(self, variable: int) -> Hashable:
         return self.names.get(variable, variable + self.first_number)
 
+    @property
+    def first_label(self) -> int:
+        """Of a variable whose values are simply numbered."""
+        return 1 if self.style == "colors" else 0
+
     def value_labels(self, variable: int) -> Sequence[Hashable]:
-        first = 1 if self.style == "colors" else 0
+        first = self.first_label
         return self.labels.get(variable, range(first, first + self.size(variable)))
 
     def add_variables(self, count: int, size: int = 2) -> range:

@@ -35,6 +35,8 @@ class Command(ABC):
         self.args, self.terminal, self._cleanup = args, terminal, cleanup
         self.notes: list[str] = []
         self.status = "reading"  # for the progress display
+        self.activity = ""  # beside it: what the planner is trying
+        self._hints: set[str] = set()
         self.is_writing = False  # whether `work` may be stuck in a write to standard output
         given = vars(args).get
         self.settings = Settings(
@@ -45,6 +47,8 @@ class Command(ABC):
             given("cluster"),
             given("memory_limit"),
             lp_options(args),
+            given("confidence"),
+            given("seed"),
         )
         self.plot = Plot(args.plot, self.open) if given("plot") else None
 
@@ -91,6 +95,12 @@ class Command(ABC):
             if note not in self.notes:
                 self.notes.append(note)
                 self.terminal.say(note)
+
+    def hint(self, message: str) -> None:
+        """Give advice at once. It is no part of the result."""
+        if message not in self._hints:
+            self._hints.add(message)
+            self.terminal.say(sentence(message))
 
     def print_json(self, encoded: Sequence[str] = (), /, **fields: Any) -> None:
         """`encoded` are the pieces of one more member, which is text already."""

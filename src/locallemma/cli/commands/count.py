@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from decimal import Decimal
 
 from locallemma.api import requests, results
 from locallemma.api.numbers import decimal, rounded, scientific
@@ -21,7 +22,7 @@ from locallemma.planning import counting, solving
 
 
 class CountCommand(Command):
-    summary = "count the solutions, exactly or within a proven interval"
+    summary = "count the solutions, exactly or within an interval"
     methods = counting.METHODS
 
     @staticmethod
@@ -29,10 +30,11 @@ class CountCommand(Command):
         add_input(parser)
         arguments.add_epsilon(parser, 0.1, "done when upper / lower <= (1 + EPSILON)^2")
         arguments.add_plot(parser, "the interval over time")
+        arguments.add_confidence(parser, "let the interval hold")
         arguments.add_effort(parser, CountCommand.methods)
-        add = parser.add_argument_group("taken for ApproxMC's scripts, with no effect").add_argument
-        add("-s", "--seed", type=arguments.natural, help="a count uses no randomness")
-        add("-d", "--delta", type=arguments.positive, help="an interval never fails")
+        parser.add_argument(
+            "-d", "--delta", type=arguments.positive, help="has no effect: see --confidence"
+        )
 
     def __init__(self, args: Namespace, terminal: Terminal, cleanup: ExitStack) -> None:
         super().__init__(args, terminal, cleanup)
@@ -42,6 +44,9 @@ class CountCommand(Command):
         self._verdict = "UNKNOWN"  # of a count that may be zero
 
     def work(self, context: Context) -> None:
+        if self.args.delta is not None:
+            example = f" {1 - Decimal(repr(self.args.delta))}" * (self.args.delta < 1)
+            self.tell(f"--delta has no effect: --confidence{example} allows a chance of error")
         problem, pins = self.read()
         self._draft = problem._draft
         self._keep(requests.count(self._draft, pins, self.args.epsilon, context, self._keep))
@@ -69,6 +74,8 @@ class CountCommand(Command):
                 log10_upper=best.log10_upper,
                 exact=None if best.exact is None else decimal(best.exact),
                 negative=best.negative,
+                confidence=best.confidence,
+                seed=best.seed,
             )
         else:
             print(*self._lines(best), sep="\n")
@@ -80,7 +87,7 @@ class CountCommand(Command):
     def _keep(self, count: results.Count) -> None:
         self._best = count
         self._history.append((self.terminal.seconds, count))
-        self.status = f"the count is {results.interval_text(count)}"
+        self.status = results.interval_text(count)
 
     def _lines(self, count: results.Count) -> Iterator[str]:
         """The Model Counting Competition's output."""
@@ -89,7 +96,12 @@ class CountCommand(Command):
         if exact is not None:
             yield "c o guarantee: exact"
         else:
-            yield "c o guarantee: certified, so the count lies in the interval below"
+            promise = f"c o guarantee: {count.guarantee}, so the count lies in the interval below"
+            if count.confidence is not None:
+                promise += f" with probability at least {count.confidence!r}"
+            yield promise
+            if count.seed is not None:
+                yield f"c o seed: {count.seed}"
             yield f"c o the count is {results.interval_text(count)}"
             size = "its" if count.negative is False else "its size's"
             yield f"c o {size} log10 is between {count.log10_lower!r} and {count.log10_upper!r}"
@@ -108,8 +120,7 @@ class CountCommand(Command):
         elif exact.denominator == 1:
             yield f"c s exact arb int {decimal(exact)}"
         else:
-            yield f"c s approx double prec-sci {rounded(exact, 17)}"
-            if max(abs(exact.numerator), exact.denominator) < 10**100:
-                yield f"c o as a fraction, exactly {exact}"
+            yield f"c o the count is about {rounded(exact, 17)}"
+            yield f"c s exact arb frac {decimal(exact)}"
         if draft.format == "uai":
             yield f"PR\n{count.log10!r}"

@@ -21,7 +21,17 @@ from locallemma.planning import counting
 from locallemma.running.stop import StoppedError
 
 HEADER = ("variable", "value", "lower", "upper")
-KEYS = ("method", "guarantee", "converged", "variables", "values", "lower", "upper")
+KEYS = (
+    "method",
+    "guarantee",
+    "converged",
+    "variables",
+    "values",
+    "lower",
+    "upper",
+    "confidence",
+    "seed",
+)
 
 
 class MarginalsCommand(Command):
@@ -37,6 +47,7 @@ class MarginalsCommand(Command):
         )
         parser.add_argument("-o", "--output", metavar="FILE", help="write the table as CSV")
         arguments.add_plot(parser, "the intervals")
+        arguments.add_confidence(parser, "let the intervals all hold")
         arguments.add_effort(parser, MarginalsCommand.methods)
 
     def __init__(self, args: Namespace, terminal: Terminal, cleanup: ExitStack) -> None:
@@ -62,9 +73,11 @@ class MarginalsCommand(Command):
         if self._present is None or not (failure is None or isinstance(failure, StoppedError)):
             self.tell(failure)
             if self.args.json:
-                nothing = dict(
-                    zip(KEYS, ["none", "none", False, None, None, None, None], strict=True)
-                )
+                nothing = dict.fromkeys(KEYS) | {
+                    "method": "none",
+                    "guarantee": "none",
+                    "converged": False,
+                }
                 self.print_json(**nothing, satisfiable=satisfiable(False, failure))
             return PARTIAL
         found = self._present()
@@ -78,7 +91,8 @@ class MarginalsCommand(Command):
         else:
             if not self._destination:
                 print("\n".join(self._lines(found)))
-            self.terminal.say(f"{found!r}"[1:-1] + f"; {self.terminal.seconds:.2f} s")
+            seed = "" if found.seed is None else f"; seed {found.seed}"
+            self.terminal.say(f"{found!r}"[1:-1] + f"{seed}; {self.terminal.seconds:.2f} s")
         if self.plot:
             self.plot.save(lambda figure: plots.draw_marginals(figure, found))
         return FULL if found.converged else PARTIAL

@@ -5,7 +5,8 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 
 from locallemma.api import requests
-from locallemma.api.results import Drawing
+from locallemma.api.running import seed_or_new
+from locallemma.api.samples import Drawing
 from locallemma.cli import arguments
 from locallemma.cli.commands.base import FULL, PARTIAL, Command, column_names, satisfiable
 from locallemma.cli.inputs import add_input
@@ -40,7 +41,7 @@ class SampleCommand(Command):
     def __init__(self, args: Namespace, terminal: Terminal, cleanup: ExitStack) -> None:
         super().__init__(args, terminal, cleanup)
         self._destination = self.open(args.output)
-        self._drawing = Drawing(seed=requests.seed_or_new(args.seed))
+        self._drawing = Drawing(seed=seed_or_new(args.seed))
         self._draft = Draft()
         self._writer: SampleWriter | None = None
         self._rows: list[str] = []  # the text of a JSON object's rows, made as they come

@@ -3,7 +3,7 @@
 import sys
 from argparse import ArgumentParser
 
-from locallemma.api import requests
+from locallemma.api.running import seed_or_new
 from locallemma.cli import arguments
 from locallemma.cli.commands.base import FULL, PARTIAL, Command, column_names, satisfiable
 from locallemma.cli.inputs import add_input
@@ -30,7 +30,7 @@ class SolveCommand(Command):
         arguments.add_effort(parser, SolveCommand.methods, parallel=False)
 
     def work(self, context: Context) -> None:
-        self._seed = requests.seed_or_new(self.args.seed)
+        self._seed = seed_or_new(self.args.seed)
         problem, pins = self.read()
         self._draft, self.status = problem._draft, "searching"
         self._found = solving.solve(self._draft, pins, derived_seed(self._seed, 0), context)
