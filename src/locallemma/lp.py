@@ -141,6 +141,8 @@ def guide(problem: Problem, options: Options | None = None, *, seed: int | None 
     if seed is not None:
         natural(seed, "the seed", 0)
     draft = problem._draft
+    if draft.complement:
+        raise InputError("the paper's algorithm takes no DNF")
     system = draft.system()
     if system.has_negative_weights or draft.projection is not None:
         raise InputError("the paper's algorithm takes no negative weights and no projection")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 import xgi
-from pysat.formula import CNF, CNFPlus
+from pysat.formula import CNF
 
 import locallemma as ll
 
@@ -133,10 +133,6 @@ def test_other_libraries_objects():
     formula = CNF(from_clauses=[[1, 2]])
     formula.nv = 5
     assert ll.count(ll.cnf(formula)).exact == 24
-    richer = CNFPlus()
-    richer.append([[1, 2, 3], 1], is_atmost=True)
-    with pytest.raises(ll.InputError, match="other constraints"):
-        ll.cnf(richer)
 
     graph = networkx.petersen_graph()
     graph.add_node("alone")

@@ -39,7 +39,8 @@ def solutions(draft):
     counted = range(system.n) if draft.projection is None else draft.projection.tolist()
     domains = [system.domain(variable) for variable in range(system.n)]
     for row in itertools.product(*([a for a, w in enumerate(d) if w] for d in domains)):
-        if entries := math.prod(entry(system, constraint, row) for constraint in range(system.m)):
+        entries = math.prod(entry(system, constraint, row) for constraint in range(system.m))
+        if entries := int(not entries) if draft.complement else entries:
             weight = math.prod(domains[v][row[v]] for v in counted)
             found[tuple(row[v] for v in counted)] = weight * entries * draft.scale
     return found

@@ -43,6 +43,18 @@ EVERYTHING = "p cnf 3 1 / c ind 1 2 0 / c p weight 1 3 0 / c p weight -1 2 0 / 1
         ("p cnf 2 1 / x 1 -1 0", 4),
         ("p cnf 2 1 / x 1 1 0", 0),
         ("p cnf 2 1 / x 0", 0),
+        ("p cnf 2 1 / c p weight 1 1 0 / 1 2 0", 2),
+        ("p cnf 3 2 / w 1 0.3 / w 2 0.6 / w 3 -1 / 1 2 -3 0 / -1 3 0", Fraction("1.42")),
+        ("p cnf 3 1 / w 1 -1 / w 2 1 / 3 0", 1),
+        ("p cnf 3 1 / w 1 -1 / c ind 1 2 0 / 3 0", 2),
+        ("p cnf 2 0 / w 1 0.3", 2),
+        ("p cnf 1 0 / w 1 -1 / w -1 3", 2),
+        ("c p edge 5 7 / c p value 0.5 / c 1 <= 2 / p cnf 1 0", 2),
+        ("p dnf 3 2 / 1 -2 0 / 2 3 0", 4),
+        ("p dnf 2 2 / 1 -1 0 / 2 2 0", 2),
+        ("p dnf 2 0", 0),
+        ("p dnf 2 1 / 0", 4),
+        ("p dnf 2 2 / w 1 1/10 / c p weight 2 0.2 0 / 1 0 / 2 0", Fraction("0.28")),
     ],
 )
 def test_counts(content, expected):
@@ -85,6 +97,29 @@ def test_clauses_and_xors_mean_the_same_however_lines_break(seed):
     assert list(solutions(read(content))) == rows
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_sums_mean_what_they_say(seed):
+    rng = random.Random(seed)
+    rows = list(itertools.product([0, 1], repeat=4))
+    content = "p cnf+ 4 3 / 1 2 3 4 0"
+    for prefix in "", "w ":
+        literals = [rng.choice([-1, 1]) * rng.randint(1, 4) for _ in range(rng.randint(1, 5))]
+        terms = [(rng.randint(-2, 4) if prefix else 1, literal) for literal in literals]
+        sign, bound = rng.choice([-1, 1]), rng.randint(0, 3)
+        words = [f"{factor}*{x}" if prefix else str(x) for factor, x in terms]
+        content += f" / {prefix}{' '.join(words)} {'<=' if sign > 0 else '>='} {bound}"
+        sums = {row: sum(f * (row[abs(x) - 1] == (x > 0)) for f, x in terms) for row in rows}
+        rows = [row for row in rows if any(row) and sign * sums[row] <= sign * bound]
+    draft = read(content)
+    assert (list(solutions(draft)), draft.notes) == (rows, [])
+
+
+def test_an_odd_name_does_not_hide_the_others():
+    comments = "c 1 Car / c 2 Seat Heating / c 3 Radio / c 4 7 / c 5 A / c 6 A / c 7 1 0 / c 9 B"
+    draft = read(f"{comments} / p cnf 8 0")
+    assert (draft.names, draft.aliases) == ({}, {"Car": 0, "Seat Heating": 1, "Radio": 2})
+
+
 @pytest.mark.parametrize(
     ("content", "note"),
     [
@@ -94,6 +129,11 @@ def test_clauses_and_xors_mean_the_same_however_lines_break(seed):
         ("p cnf 2 1 / 1 2", "on line 2, has no closing 0"),
         ("p cnf 2 2 / 0 / 1 0", "line 2 is empty"),
         ("c t pmc / p cnf 2 0", "all variables count"),
+        ("p cnf 2 0 / w 1 0.3", "Cachet would give them 0.5 and 0.5"),
+        ("p cnf 2 0 / w 1 -1", "marks the file as Cachet's"),
+        ("p cnf 1 0 / c p weight 1 1 0", "so literal -1 has 0"),
+        ("p dnf 2 2 / 0 / 1 0", "term on line 2 is empty, so everything"),
+        ("p cnf+ 2 3 / 1 0 / 1 2 <= 1", "declares 3 clauses, but the file has 2"),
     ],
 )
 def test_notes(content, note):
@@ -142,7 +182,8 @@ def test_names_only_where_unambiguous(comments, names):
         ("p cnf 2 0 / c p show 1 0 2 0", 2, "'0' is not one of"),
         ("p cnf 2 0 / c p weight 3 0.5 0", 2, "no literal"),
         ("p cnf 2 0 / c p weight 1 2 0", 2, "a weight of its own"),
-        ("p cnf 2 0 / c p weight 1 1 0", 2, "a weight of its own"),
+        ("p cnf 2 0 / c p weight 1 -1 0", 2, "a weight of its own"),
+        ("p cnf 2 0 / w 1 -1 / w -2 0.5", 2, "a weight of its own"),
         ("p cnf 2 0 / w 1 .5 / w 1 .6", 3, "another weight on line 2"),
         ("p cnf 2 0 / c p weight 1 1e999999999 0", 2, "limit"),
         (f"p cnf 2 0 / c p weight 1 {'1' * 5000} 0", 2, "limit"),
@@ -156,8 +197,19 @@ def test_names_only_where_unambiguous(comments, names):
         ("p wcnf 2 1 / 1 1 2 0", 1, "MaxSAT"),
         ("3 1 2 0 / h 1 2 0", 2, "MaxSAT"),
         ("p cnf 2 1 / a 1 0 / 1 2 0", 2, "QDIMACS"),
-        ("p dnf 2 1 / 1 2 0", 1, "'p dnf'"),
-        ("p ds 2 1 / 1 2", 1, "'p ds'"),
+        ("p sat 2 / (1 2)", 1, "'p sat'"),
+        ("p dnf 2 1 / x 1 2 0", 2, "XOR lines"),
+        ("p dnf 2 1 / c ind 1 0 / 1 2 0", 2, "cannot be projected"),
+        ("p cnf 2 1 / 1 2 <= 1", 2, "'p cnf+'"),
+        ("p cnf+ 2 1 / 1 3 <= 1", 2, "'3' is no literal"),
+        ("p cnf+ 2 1 / 1 2 0 <= 1", 2, "'0' is no literal"),
+        ("p cnf+ 2 1 / 1 / 2 <= 1", 3, "no closing 0"),
+        ("p cnf+ 2 1 / 1 2 = 1", 2, "'='"),
+        ("p cnf+ 2 1 / w 1 2 <= 1", 2, "FACTOR*LITERAL"),
+        ("p cnf+ 2 1 / % / 1 2 <= 1", 2, "follow it"),
+        ("p cnf 2 0 / c p distribution  0.875 0.125", 2, "'c p distribution'"),
+        ("p cnf 2 0 / c p distribution 1", 2, "'c p distribution'"),
+        ("p cnf 2 0 / c p soft_weight 1 0.5", 2, "'c p soft_weight'"),
         ("p cnf 2 0 / c MUST MULTIPLY BY 2**5", 2, "MUST MULTIPLY BY"),
         ("p cnf 1 0 / c weights 0.3 0.7", 2, "c weights"),
         ("p cnf 2 0 / c max 1 0", 2, "Max#SAT"),

@@ -14,7 +14,7 @@ from locallemma.building.constraints import (
     predicate,
 )
 from locallemma.building.expressions import Constraint, Variable
-from locallemma.building.formulas import cnf
+from locallemma.building.formulas import cnf, dnf
 from locallemma.building.hypergraphs import (
     balanced_colorings,
     colorings,
@@ -53,6 +53,7 @@ __all__ = [
     "cnf",
     "colorings",
     "count",
+    "dnf",
     "forbidden",
     "hitting_sets",
     "independent_sets",

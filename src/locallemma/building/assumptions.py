@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral
 
 from locallemma.building.expressions import Literal, Logical, Variable, as_literal
-from locallemma.building.inputs import listed
+from locallemma.building.inputs import is_by_place, keyed, listed
 from locallemma.building.problem import Problem
 from locallemma.errors import InputError
 from locallemma.model.simplify import Pin
@@ -16,8 +16,10 @@ Assumptions = Mapping[Hashable, Hashable] | Iterable[Logical | int]
 def pins(problem: Problem, assumptions: Assumptions | None) -> list[Pin]:
     if assumptions is None:
         return []
-    if isinstance(assumptions, Mapping):
-        literals = [problem[key].among([value]) for key, value in assumptions.items()]
+    if (values := keyed(assumptions)) is not None:
+        if is_by_place(assumptions):
+            raise InputError("this series could hold literals or values: give a list or a dict")
+        literals = [problem[key].among([value]) for key, value in values.items()]
     else:
         literals = [_literal(problem, one) for one in listed(assumptions, "the assumptions")]
     return [

@@ -22,7 +22,7 @@ from locallemma.building.expressions import (
     total_of,
     whole,
 )
-from locallemma.building.inputs import listed
+from locallemma.building.inputs import listed, ordered, table_rows
 from locallemma.errors import InputError
 from locallemma.model import limits
 from locallemma.model.diagram import Diagram
@@ -98,10 +98,7 @@ def _table(
 ) -> Constraint:
     scope = _distinct(variables)
     coded = []
-    for row in listed(rows, "the rows"):
-        values = listed(row, "a row")
-        if len(values) != len(scope):
-            raise InputError(f"the row {row!r} has {len(values)} values for {len(scope)} variables")
+    for values in table_rows(rows, [variable.name for variable in scope]):
         coded.append([v._index_of(value) for v, value in zip(scope, values, strict=True)])
     sizes = [len(variable.values) for variable in scope]
     array = np.array(coded, np.int64).reshape(len(coded), len(scope))
@@ -117,7 +114,7 @@ def _variables(given: Iterable[Variable]) -> list[Variable]:
 
 
 def _distinct(given: Iterable[Variable]) -> list[Variable]:
-    variables = _variables(given)
+    variables = _variables(ordered(given, "the variables"))
     if len(set(variables)) < len(variables):
         raise InputError("a variable stands twice in a table or predicate")
     return variables

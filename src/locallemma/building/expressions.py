@@ -147,7 +147,7 @@ class Variable(Arithmetic, Logical):
 
     def among(self, values: Iterable[Hashable]) -> "Literal":
         """The literal that says that the variable takes one of `values`."""
-        chosen = {self._index_of(value) for value in listed(values, "the values")}
+        chosen = set(map(self._index_of, listed(values, "the values", letters=True)))
         return Literal(self, tuple(index in chosen for index in range(len(self.values))))
 
     def __eq__(self, other: object) -> Constraint:  # type: ignore[override]

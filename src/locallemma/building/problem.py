@@ -7,11 +7,10 @@ from numbers import Integral
 import numpy as np
 
 from locallemma.building.expressions import Constraint, Logical, Symbolic, Variable, as_literal
-from locallemma.building.inputs import listed, weight
+from locallemma.building.inputs import listed, weights_by_value
 from locallemma.errors import InputError
 from locallemma.model import limits
 from locallemma.model.draft import Draft
-from locallemma.model.system import Domain
 
 
 class Problem:
@@ -33,7 +32,7 @@ class Problem:
     def _of(cls, draft: Draft) -> "Problem":
         problem = cls()
         problem._draft = draft
-        problem._by_name = {name: index for index, name in draft.names.items()}
+        problem._by_name = draft.aliases | {name: index for index, name in draft.names.items()}
         return problem
 
     def boolean(self, name: Hashable = None, *, weights: Sequence[float] | None = None) -> Variable:
@@ -59,7 +58,7 @@ class Problem:
             raise InputError(f"a name must be a string, a number or a tuple, not {name!r}")
         if self._find(known_as) is not None:
             raise InputError(f"there is already a variable named {known_as!r}")
-        domain = _weights(weights, labels, known_as)
+        domain = weights_by_value(weights, labels, known_as)
         [index] = draft.add_variables(1, len(labels))
         draft.set_weights(index, domain)
         if labels != tuple(draft.value_labels(index)):
@@ -70,6 +69,8 @@ class Problem:
 
     def add(self, *constraints: Constraint | Logical | Iterable[Constraint | Logical]) -> None:
         """Require each constraint, or each in an iterable of them."""
+        if self._draft.complement:
+            raise InputError("a DNF takes no further constraints; condition it with `assume`")
         checked = []
         for given in constraints:
             is_many = not isinstance(given, str | Mapping)
@@ -88,7 +89,10 @@ class Problem:
 
         They keep the order in which they were made.
         """
-        chosen = [self._index(variable) for variable in listed(variables, "the variables")]
+        keys = [variables] if isinstance(variables, str) else listed(variables, "the variables")
+        chosen = [self._index(key) for key in keys]
+        if self._draft.complement:
+            raise InputError("a DNF cannot be projected")
         if self._draft.is_soft:
             raise InputError("a model with soft factors cannot be projected; ask for marginals")
         if self._draft.projection is not None and not np.isin(chosen, self._draft.projection).all():
@@ -117,7 +121,8 @@ class Problem:
 
     def __repr__(self) -> str:
         n, m = self._draft.n, self._draft.m
-        return f"<Problem with {n:,} variable{'s' * (n != 1)} and {m:,} constraint{'s' * (m != 1)}>"
+        what = "term" if self._draft.complement else "constraint"
+        return f"<Problem with {n:,} variable{'s' * (n != 1)} and {m:,} {what}{'s' * (m != 1)}>"
 
     def _variable(self, index: int) -> Variable:
         if index not in self._variables:
@@ -151,28 +156,9 @@ def _labels(values: int | Iterable[Hashable]) -> tuple[Hashable, ...]:
         values = range(int(values))
     if isinstance(values, range):
         limits.require(len(values), limits.DOMAIN_SIZE, "values of one variable")
-    labels = tuple(listed(values, "the values"))  # type: ignore[arg-type]
+    labels = tuple(listed(values, "the values", letters=True))  # type: ignore[arg-type]
     if not all(isinstance(label, Hashable) for label in labels):
         raise InputError("a value must be a string, a number or a tuple")
     if not labels or len(set(labels)) < len(labels):
         raise InputError(f"a variable needs one or more values, all different, not {values!r}")
     return labels
-
-
-def _weights(
-    given: Sequence[float] | Mapping[Hashable, float] | None,
-    labels: tuple[Hashable, ...],
-    name: Hashable,
-) -> Domain:
-    if given is None:
-        return (1,) * len(labels)
-    if isinstance(given, Mapping):
-        for label in given.keys() - labels:
-            raise InputError(f"variable {name!r} has a weight for {label!r}, but no such value")
-        given = [given.get(label, 1) for label in labels]
-    weights = tuple(map(weight, listed(given, "the weights")))
-    if len(weights) != len(labels):
-        raise InputError(f"variable {name!r} has {len(labels)} values but {len(weights)} weights")
-    if min(weights) < 0 or max(weights) == 0:
-        raise InputError(f"the weights of {name!r} must be at least 0, and not all 0")
-    return weights

@@ -1,6 +1,7 @@
 """The task, projection and literal weights of a Boolean problem, shared by DIMACS and OPB."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from locallemma.errors import InputError
 from locallemma.formats import numbers
 from locallemma.formats.text import Text, quoted
 from locallemma.model.draft import Draft
+from locallemma.model.literals import weigh
 from locallemma.model.system import Weight
 
 TASKS = ("mc", "wmc", "pmc", "pwmc")
@@ -34,6 +36,7 @@ class TaskLines:
     text: Text
     shows: list[Statement] = field(default_factory=list)
     weights: list[Statement] = field(default_factory=list)
+    in_cachet_form: set[int] = field(default_factory=set)  # the lines of weights written `w 3 0.4`
 
     def first_used(self, task: str | None) -> int | None:
         """The first of the lines that the task has a use for."""
@@ -74,22 +77,49 @@ class TaskLines:
 
     def _set_weights(self, draft: Draft, shown: set[int] | None) -> None:
         given = self._literal_weights(draft.n)
+        counted = range(1, draft.n + 1) if shown is None else shown
+        if given and all(at > 0 and line in self.in_cachet_form for at, (_, line) in given.items()):
+            self._set_cachet_defaults(draft, given, counted)
+        certain = []
         for literal, (weight, line) in given.items():
-            if shown is not None and abs(literal) not in shown:
+            opposite = given[-literal][0] if -literal in given else None
+            if abs(literal) not in counted or (literal < 0 and opposite is not None):
                 continue
-            if -literal in given:
-                if literal > 0:
-                    draft.set_weights(literal - 1, (given[-literal][0], weight))
-            elif 0 <= weight < 1:
-                pair = (1 - weight, weight) if literal > 0 else (weight, 1 - weight)
-                draft.set_weights(abs(literal) - 1, pair)
-            else:
-                # Counters disagree on whether the other literal then has 1 or `1 - weight`.
+            if not weigh(draft, literal, weight, opposite):
                 raise self.text.error(
                     line,
                     f"literal {literal} has a weight that is not between 0 and 1, "
                     f"so literal {-literal} needs a weight of its own",
                 )
+            if opposite is None and weight == 1:
+                certain.append(literal)
+        if certain:
+            self.text.notes.append(
+                f"Literal {certain[0]} has the lone weight 1, so literal {-certain[0]} has 0. "
+                "If it should have 1 too, give it a weight of its own."
+            )
+
+    def _set_cachet_defaults(
+        self, draft: Draft, given: dict[int, tuple[Weight, int]], counted: range | set[int]
+    ) -> None:
+        """Only Cachet writes -1 for no weights. Such variables are taken out of `given`."""
+        unlisted = [variable for variable in counted if variable not in given]
+        plain = [variable for variable, (weight, _) in given.items() if weight == -1]
+        for variable in plain:
+            del given[variable]
+        if plain:
+            halves = (Fraction(1, 2),) * 2
+            for variable in unlisted:
+                draft.set_weights(variable - 1, halves)
+        if unlisted:
+            meaning = (
+                "0.5 and 0.5, since a weight of -1 marks the file as Cachet's"
+                if plain
+                else "1 and 1; Cachet would give them 0.5 and 0.5"
+            )
+            self.text.notes.append(
+                f"Variables with no 'w' line ({len(unlisted):,}) have the weights {meaning}."
+            )
 
     def _literal_weights(self, n: int) -> dict[int, tuple[Weight, int]]:
         given: dict[int, tuple[Weight, int]] = {}

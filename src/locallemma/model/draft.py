@@ -31,6 +31,8 @@ class Draft:
         self.task: str | None = None  # "mc", "wmc", "pmc" or "pwmc", for formats that have tasks
         self.first_number = 1  # an unnamed variable `v` is shown as `v + first_number`
         self.names: dict[int, Hashable] = {}
+        #: Further names that find a variable, and are never shown.
+        self.aliases: dict[Hashable, int] = {}
         self.labels: dict[int, tuple[Hashable, ...]] = {}
         #: Whether the problem is that some constraint is violated, as a DNF's negated terms say.
         self.complement = False
