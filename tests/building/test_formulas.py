@@ -72,7 +72,8 @@ def test_pysats_sums_as_an_object_and_as_a_file(tmp_path):
     formula.append([1, 2])
     formula.append([[1, 2, -3, 4], 2], is_atmost=True)
     formula.append([[1, -4, 5], 4, [3, 2, 2]], is_atmost=True)
-    formula.to_file(str(tmp_path / "plus.cnf"))
+    with open(tmp_path / "plus.cnf", "w", encoding="ascii") as file:
+        formula.to_fp(file)
     expected = [
         (a, b, c, d, e)
         for a, b, c, d, e in itertools.product([0, 1], repeat=5)
