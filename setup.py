@@ -24,6 +24,7 @@ extensions = [
         ".".join(path.with_suffix("").parts[1:]),
         [str(path)],
         language="c++",
+        include_dirs=["src"],
         extra_compile_args=FLAGS + EXTRA,
         extra_link_args=EXTRA,
     )

@@ -1,0 +1,1 @@
+"""What the Markov chain methods share: a form of the problem, coins and vector instructions."""
