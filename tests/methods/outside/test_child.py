@@ -10,9 +10,10 @@ from pathlib import Path
 import pytest
 
 from locallemma.errors import NoAnswerError
-from locallemma.methods.outside import child
+from locallemma.methods.outside import child, ganak, launcher
 from locallemma.running.stop import Stop, StoppedError
 from tests.methods.outside import misbehaving
+from tests.problems import Case
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and address limits")
 
@@ -62,6 +63,24 @@ def test_a_missing_interpreter_is_named(monkeypatch, tmp_path):
         child.run("it", misbehaving.chatter, (), Stop(), None)
 
 
+def test_a_system_that_refuses_the_memory_limit_does_without(monkeypatch):
+    asked = []
+
+    def refuse(*arguments):
+        asked.append(arguments)
+        raise ValueError("current limit exceeds maximum limit")
+
+    monkeypatch.setattr(launcher.resource, "setrlimit", refuse)
+    launcher._limit_memory(1 << 30)
+    assert asked
+
+
+def test_a_missing_ganak_is_named(monkeypatch):
+    monkeypatch.setattr(ganak, "find_spec", lambda name: None)
+    with pytest.raises(NoAnswerError, match="pyganak is not installed"):
+        ganak.count(Case.on([[1, 1]]).system, Stop())
+
+
 def test_a_stop_kills_and_reaps_the_child(tmp_path):
     record, stop = tmp_path / "process", Stop()
     with ThreadPoolExecutor(1) as pool:
@@ -93,7 +112,7 @@ def test_the_child_dies_with_a_killed_script_that_has_no_main_guard(tmp_path):
 def test_importing_loads_no_solver():
     program = (
         "import sys, locallemma.methods.elimination\n"
-        "from locallemma.methods.outside import ganak, sat, unigen\n"
+        "from locallemma.methods.outside import approxmc, ganak, sat, unigen\n"
         "assert not {'gmpy2', 'pyganak', 'pysat', 'pyunigen', 'scipy'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -14,6 +14,8 @@ from tests.checks import encloses
 from tests.methods.elimination.projections import projected, random_projection, reweighted, shares
 from tests.problems import KINDS, Case, random_case
 
+pytestmark = pytest.mark.skipif(not ganak.is_installed(), reason="pyganak is absent")
+
 POOLS = {
     "plain": [1, 1, 1, 1, 1, 0],
     "weighted": [1, 2, Fraction(1, 2), Fraction(1, 3), Fraction(7, 10)],

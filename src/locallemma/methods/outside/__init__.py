@@ -1,1 +1,1 @@
-"""Other people's solvers, each run in a child process: `ganak`, `unigen` and `sat`."""
+"""Other people's solvers, each run in a child process: `ganak`, `approxmc`, `unigen` and `sat`."""

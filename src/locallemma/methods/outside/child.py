@@ -3,10 +3,12 @@
 import inspect
 import os
 import pickle
+import selectors
 import signal
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, Any, TypeVar, cast
@@ -16,6 +18,7 @@ from locallemma.running.stop import Stop
 
 Answer = TypeVar("Answer")
 
+_LAUNCHER = Path(__file__).with_name("launcher.py")
 _POLL_SECONDS = 0.02
 _MEMORY_WORDS = (
     "memoryerror",
@@ -39,42 +42,86 @@ def run(
     of a second. Arguments and answer are of built-in types. `memory_limit` caps its address
     space, by default at half of the machine's memory.
     """
+    ((answer,),) = _answers(solver, job, arguments, stop, memory_limit)
+    return cast(Answer, answer)
+
+
+def stream(
+    solver: str,
+    job: Callable[..., Iterator[Answer]],
+    arguments: tuple[Any, ...],
+    stop: Stop,
+    memory_limit: int | None,
+) -> Generator[list[Answer], None, None]:
+    """As `run`, for a generator: its items, in lists of those that have come since the last.
+
+    The child waits while its items are not taken. It is killed when this is closed, or when the
+    thread that took the first list ends.
+    """
+    return _answers(solver, job, arguments, stop, memory_limit)
+
+
+def _answers(
+    solver: str,
+    job: Callable[..., Any],
+    arguments: tuple[Any, ...],
+    stop: Stop,
+    memory_limit: int | None,
+) -> Generator[list[Any], None, None]:
     stop.check()
     if memory_limit is None:
         memory_limit = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
-    launcher = Path(__file__).with_name("launcher.py")
     try:
         # Files never fill up and block as pipes do, and these have no name to leave behind.
-        with TemporaryFile() as request, TemporaryFile() as reply, TemporaryFile() as errors:
+        with TemporaryFile() as request, TemporaryFile() as errors:
             pickle.dump((sys.path, inspect.getfile(job), job.__name__, arguments), request)
             request.seek(0)
-            process = subprocess.Popen(
-                [sys.executable, "-P", launcher, str(os.getpid()), str(memory_limit)],
+            with subprocess.Popen(
+                [sys.executable, "-P", _LAUNCHER, str(os.getpid()), str(memory_limit)],
                 stdin=request,
-                stdout=reply,
+                stdout=subprocess.PIPE,
                 stderr=errors,
                 start_new_session=True,  # out of reach of the terminal's Ctrl-C
-            )
-            status = _wait(process, stop)
-            if status == 0 and reply.seek(0, os.SEEK_END):
-                reply.seek(0)
-                return cast(Answer, pickle.load(reply))
+            ) as process:
+                try:
+                    assert process.stdout is not None
+                    if (yield from _read(process.stdout.fileno(), stop)):
+                        return
+                    status = _wait(process, stop)
+                finally:
+                    process.kill()
             raise NoAnswerError(f"{solver} {_failure(status, errors, memory_limit)}")
     except (OSError, EOFError, pickle.UnpicklingError) as error:
         raise NoAnswerError(f"{solver} could not be run: {error}") from error
 
 
-def _wait(process: "subprocess.Popen[bytes]", stop: Stop) -> int:
-    try:
+def _read(pipe: int, stop: Stop) -> Generator[list[Any], None, bool]:
+    """The launcher's messages. Returns whether the empty one, which ends a whole reply, came."""
+    unread = bytearray()
+    with selectors.DefaultSelector() as selector:
+        selector.register(pipe, selectors.EVENT_READ)
         while True:
             stop.check()
-            try:
-                return process.wait(_POLL_SECONDS)
-            except subprocess.TimeoutExpired:
+            if not selector.select(_POLL_SECONDS):
                 continue
-    finally:
-        process.kill()
-        process.wait()
+            if not (data := os.read(pipe, 1 << 20)):
+                return False
+            unread += data
+            messages = []
+            while len(unread) >= (end := 8 + int.from_bytes(unread[:8])):
+                messages.append(unread[8:end])
+                del unread[:end]
+            if answers := [pickle.loads(message) for message in messages if message]:
+                yield answers
+            if len(answers) < len(messages):
+                return True
+
+
+def _wait(process: "subprocess.Popen[bytes]", stop: Stop) -> int:
+    while True:
+        stop.check()
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(_POLL_SECONDS)
 
 
 def _failure(status: int, errors: IO[bytes], memory_limit: int) -> str:

@@ -6,8 +6,14 @@ from functools import cache
 
 import numpy as np
 
+from locallemma.errors import NoAnswerError
+from locallemma.methods.outside import circuits
 from locallemma.methods.outside.templates import TRUE, Template, accepted_by, exactly_one
 from locallemma.model.arrays import Indices, Ints, Values, gather, offsets, value_type
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.kinds.linear import Linear
+from locallemma.model.kinds.parity import Parity
+from locallemma.model.rules import Rule
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 from locallemma.running.stop import Stop
 
@@ -38,15 +44,13 @@ class Encoding:
             literals = literals[gather(self.system.value_starts, projection)[1]]
         return [TRUE, *literals[literals > TRUE].tolist()]
 
-    def decode(self, models: Sequence[bytes], stop: Stop) -> Values:
+    def decode(self, models: Sequence[bytes]) -> Values:
         system = self.system
-        rows: Values = np.empty((len(models), system.n), value_type(system.sizes.max(initial=1)))
         columns, signs = np.abs(self.literal_of) - 1, self.literal_of > 0
-        for row, model in zip(rows, models, strict=True):
-            stop.check()
-            taken = np.flatnonzero(np.frombuffer(model, np.bool_)[columns] == signs)
-            row[:] = taken - system.value_starts[:-1]
-        return rows
+        truths = np.frombuffer(b"".join(models), np.bool_).reshape(len(models), self.n)
+        _, taken = np.nonzero(truths[:, columns] == signs)
+        rows = taken.reshape(len(models), system.n) - system.value_starts[:-1]
+        return rows.astype(value_type(system.sizes.max(initial=1)))
 
 
 def encode(system: System, stop: Stop) -> Encoding:
@@ -72,12 +76,26 @@ def encode(system: System, stop: Stop) -> Encoding:
         rules = system.rule_of[block : block + _BLOCK]
         writer.add_clauses(block + np.flatnonzero(rules == CLAUSE))
         writer.add_not_all_equal(block + np.flatnonzero(rules == NOT_ALL_EQUAL), stop)
-    template_of = cache(lambda rule: accepted_by(system.diagrams[rule], stop))
+    template_of = cache(lambda rule: _template(system.rules[rule], stop))
     for constraint in np.flatnonzero(system.rule_of >= 0).tolist():
         stop.check()
         values = gather(system.value_starts, system.scope(constraint))[1]
         writer.fill(template_of(int(system.rule_of[constraint])), literal_of[values])
     return Encoding(system, b"".join(writer.pieces), writer.n, literal_of)
+
+
+def _template(rule: Rule, stop: Stop) -> Template:
+    if isinstance(rule, Factor):
+        raise NoAnswerError("the outside solvers take no soft factor")
+    if isinstance(rule, Parity):
+        return circuits.parity(rule)
+    if not isinstance(rule, Linear):
+        return accepted_by(rule, stop)
+    try:
+        diagram = rule.diagram
+    except NoAnswerError:
+        return circuits.linear(rule, stop)
+    return accepted_by(diagram, stop)
 
 
 class _Writer:

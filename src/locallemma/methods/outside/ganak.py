@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from importlib.util import find_spec
 
 from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
 from locallemma.methods.bounds import Bounds, rounded_towards
@@ -26,6 +27,18 @@ class _Estimate:
     error: Fraction = Fraction(0)
 
 
+def is_installed() -> bool:
+    return find_spec("pyganak") is not None
+
+
+def require_installed() -> None:
+    if not is_installed():
+        raise NoAnswerError(
+            "Ganak might count this, but pyganak is not installed; it is built only for Python up "
+            "to 3.13, on Linux with glibc 2.34 or later and on Apple silicon"
+        )
+
+
 def count(
     system: System,
     stop: Stop,
@@ -34,6 +47,7 @@ def count(
     memory_limit: int | None = None,
 ) -> Bounds:
     """The count. It is `exact` if it is zero, or if every counted weight is 0 or 1."""
+    require_installed()
     weighing = _Weighing(encode(system, stop), projection, stop)
     (total,) = weighing.estimates([TRUE], stop, memory_limit)
     if total.error == 0 and (total.value == 0 or not weighing.units):
@@ -54,6 +68,7 @@ def marginals(
     memory_limit: int | None = None,
 ) -> list[list[tuple[float, float]]]:
     """An interval for each value's share of the count, for each of the counted `variables`."""
+    require_installed()
     asked = [int(variable) for variable in variables]
     if projection is not None and not set(asked) <= set(projection.tolist()):
         raise InputError("a variable outside the projection has no marginal")

@@ -6,12 +6,15 @@ byte for each of those variables.
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 #: A double keeps its full precision from 2^-_WINDOW to 2^_WINDOW.
 _WINDOW = 1000
-#: A UniGen sampler keeps every hash that it has used, so its time grows as the samples squared.
-_UNIGEN_BATCH = 20
+#: Each clause that rules out a model slows the search for the next, so no more are kept at once.
+_MOST_BLOCKED = 512
+#: The search for an independent support: conflicts a variable, and propagations in all.
+_DEFINING_CONFLICTS, _DEFINING_WORK = 300, 20_000_000
 
 
 def _clauses(cnf: bytes) -> Iterator[list[int]]:
@@ -35,40 +38,106 @@ def _as_bytes(model: list[int]) -> bytes:
     return bytes(literal > 0 for literal in model)
 
 
+def each_model(cnf: bytes, n: int, support: list[int]) -> Iterator[bytes]:
+    """One model for each assignment of `support` that has any, in bounded memory.
+
+    A cube of literals is searched until it is exhausted, or has so many models that it is split.
+    """
+    solver, switch = _sat_solver(cnf, n), n
+    cubes: list[tuple[list[int], list[list[int]]]] = [([], [])]
+    while cubes:
+        cube, blocked = cubes.pop()
+        if switch > 2 * n + 50:  # spent switches lengthen every model
+            solver, switch = _sat_solver(cnf, n), n
+        switch += 1
+        for clause in blocked:
+            solver.add_clause([*clause, -switch])
+        while len(blocked) < _MOST_BLOCKED and solver.solve(assumptions=[switch, *cube]):
+            model = solver.get_model()
+            yield _as_bytes(model[:n])
+            blocked.append([-model[variable - 1] for variable in support])
+            solver.add_clause([*blocked[-1], -switch])
+        solver.add_clause([-switch])
+        if len(blocked) == _MOST_BLOCKED:
+            leanings = [abs(sum(column) // column[0]) for column in zip(*blocked, strict=True)]
+            at = leanings.index(min(leanings))
+            for literal in support[at], -support[at]:
+                cubes.append(([*cube, literal], [c for c in blocked if c[at] != literal]))
+
+
 def models(cnf: bytes, n: int, support: list[int], limit: int) -> list[bytes] | None:
-    """One model for each assignment of `support` that has any, or None if more than `limit` do."""
-    solver = _sat_solver(cnf, n)
-    found: list[bytes] = []
-    while solver.solve():
-        if len(found) == limit:
-            return None
-        model = solver.get_model()
-        found.append(_as_bytes(model))
-        solver.add_clause([-model[variable - 1] for variable in support])
-    return found
+    """All of `each_model`, or None if there are more than `limit`."""
+    found = list(islice(each_model(cnf, n, support), limit + 1))
+    return found if len(found) <= limit else None
+
+
+def _independent(cnf: bytes, n: int, support: list[int]) -> list[int]:
+    """A part of `support` whose values fix the rest, so that hashes on it are short.
+
+    A variable goes if two models that agree on all the others left cannot differ on it (Padoa).
+    The budgets count steps, not seconds, so the result is the same on every run.
+    """
+    from pysat.solvers import Minisat22
+
+    solver = Minisat22()
+    uses = [0] * (n + 1)
+    for clause in _clauses(cnf):
+        solver.add_clause(clause)
+        solver.add_clause([x + n if x > 0 else x - n for x in clause])
+        for literal in clause:
+            uses[abs(literal)] += 1
+    for variable in support:
+        solver.add_clause([-variable - 2 * n, variable, -variable - n])
+        solver.add_clause([-variable - 2 * n, -variable, variable + n])
+    # A circuit's inputs tend to be used most, and to be numbered first.
+    undecided, kept = sorted(support, key=lambda variable: (-uses[variable], variable)), []
+    agreeing = [variable + 2 * n for variable in undecided]
+    while undecided and solver.accum_stats()["propagations"] < _DEFINING_WORK:
+        variable, agrees = undecided.pop(), agreeing.pop()
+        solver.conf_budget(_DEFINING_CONFLICTS)
+        if solver.solve_limited(assumptions=[*agreeing, variable, -variable - n]) is not False:
+            kept.append(variable)
+            solver.add_clause([agrees])
+    return sorted(kept + undecided) or support[:1]
+
+
+def _hasher(cnf: bytes, n: int, **settings: float) -> Any:
+    import pyunigen
+
+    hasher = pyunigen.Sampler(**settings)
+    for clause in _clauses(cnf):
+        hasher.add_clause(clause)
+    hasher.add_clause([n, -n])
+    return hasher
+
+
+def hashed_count(
+    cnf: bytes, n: int, support: list[int], seed: int, epsilon: float, delta: float
+) -> tuple[list[int], int, int]:
+    """The variables hashed, and ApproxMC's estimate as a cell's size and the number of hashes.
+
+    The formula must have a model.
+    """
+    hashed = _independent(cnf, n, support)
+    hasher = _hasher(cnf, n, seed=seed, epsilon=epsilon, delta=delta)
+    cell, hashes, _ = hasher.sample(num=0, sampling_set=hashed)
+    return hashed, cell, hashes
 
 
 def unigen_models(
-    cnf: bytes, n: int, support: list[int], seed: int, count: int, kappa: float
+    cnf: bytes, n: int, estimate: tuple[list[int], int, int], seed: int, count: int, kappa: float
 ) -> list[bytes]:
-    """Needs many solutions. The SAT solver checks each sample, and extends it to a model."""
-    import pyunigen
+    """Samples, given `hashed_count`'s answer, which must be large.
 
-    samples: list[list[int]] = []
-    estimate: dict[str, tuple[int, int]] = {}
-    for first in range(0, count, _UNIGEN_BATCH):
-        sampler = pyunigen.Sampler(seed=(seed + first) % 2**31, kappa=kappa)
-        for clause in _clauses(cnf):
-            sampler.add_clause(clause)
-        sampler.add_clause([n, -n])
-        size = min(_UNIGEN_BATCH, count - first)
-        cells, hashes, batch = sampler.sample(num=size, sampling_set=support, **estimate)
-        estimate = {"cell_hash_count": (cells, hashes)}
-        samples += batch
+    The SAT solver checks each one, and extends it to a model.
+    """
+    hashed, cell, hashes = estimate
+    hasher = _hasher(cnf, n, seed=seed, kappa=kappa)
+    *_, samples = hasher.sample(num=count, sampling_set=hashed, cell_hash_count=(cell, hashes))
     solver = _sat_solver(cnf, n)
     found = []
     for sample in samples:
-        if sorted(map(abs, sample)) != support or not solver.solve(assumptions=sample):
+        if sorted(map(abs, sample)) != hashed or not solver.solve(assumptions=sample):
             raise RuntimeError("a sample is not a solution")
         found.append(_as_bytes(solver.get_model()))
     if len(found) != count:

@@ -1,4 +1,7 @@
-"""The child process's script: `launcher.py PARENT MEMORY_LIMIT < request > reply`."""
+"""The child process's script: `launcher.py PARENT MEMORY_LIMIT < request > reply`.
+
+The reply is a pickle for each answer, after its length in 8 bytes, and then a length of zero.
+"""
 
 import ctypes
 import os
@@ -8,6 +11,8 @@ import runpy
 import signal
 import sys
 import time
+from contextlib import suppress
+from types import GeneratorType
 
 _PR_SET_PDEATHSIG = 1
 
@@ -38,7 +43,8 @@ def _fork_watcher(parent: int) -> None:
 def _limit_memory(size: int) -> None:
     present, hard = resource.getrlimit(resource.RLIMIT_AS)
     if size < (sys.maxsize if present == resource.RLIM_INFINITY else present):
-        resource.setrlimit(resource.RLIMIT_AS, (size, hard))
+        with suppress(ValueError, OSError):  # macOS refuses this limit
+            resource.setrlimit(resource.RLIMIT_AS, (size, hard))
 
 
 def main() -> None:
@@ -50,7 +56,12 @@ def main() -> None:
     sys.set_int_max_str_digits(0)  # pyganak hands its count over as decimal digits
     _limit_memory(memory_limit)
     sys.path[:], path, name, arguments = pickle.load(sys.stdin.buffer)
-    pickle.dump(runpy.run_path(path)[name](*arguments), reply)
+    result = runpy.run_path(path)[name](*arguments)
+    for answer in result if isinstance(result, GeneratorType) else [result]:
+        message = pickle.dumps(answer)
+        reply.write(len(message).to_bytes(8) + message)
+        reply.flush()
+    reply.write(bytes(8))
     reply.close()
     os._exit(0)  # the solvers' destructors are slow, and can crash
 

@@ -1,4 +1,7 @@
-"""One solution, or all of a few, from PySAT's CaDiCaL."""
+"""One solution, or each in turn, from PySAT's CaDiCaL. Weights matter only where they are zero."""
+
+from collections.abc import Generator
+from contextlib import closing
 
 import numpy as np
 
@@ -26,12 +29,31 @@ def enumerate_solutions(
     memory_limit: int | None = None,
 ) -> Values | None:
     """A whole solution for each projected one, in their order, or None if over `limit` exist."""
-    encoding = encode(system, stop)
+    encoding = encode(system.support, stop)
     arguments = encoding.cnf, encoding.n, encoding.support(projection), limit
     models = child.run("the SAT solver", jobs.models, arguments, stop, memory_limit)
     if models is None:
         return None
-    rows = encoding.decode(models, stop)
+    rows = encoding.decode(models)
     shown = rows if projection is None else rows[:, projection]
     keys = [row.astype(">u2").tobytes() for row in shown]
     return rows[sorted(range(len(keys)), key=keys.__getitem__)]
+
+
+def stream_solutions(
+    system: System,
+    stop: Stop,
+    *,
+    projection: Indices | None = None,
+    memory_limit: int | None = None,
+) -> Generator[Values, None, None]:
+    """A whole solution for each projected one, once each, in batches as they are found.
+
+    Their order is the same on every run. Closing the generator ends the solver.
+    """
+    encoding = encode(system.support, stop)
+    arguments = encoding.cnf, encoding.n, encoding.support(projection)
+    found = child.stream("the SAT solver", jobs.each_model, arguments, stop, memory_limit)
+    with closing(found):
+        for models in found:
+            yield encoding.decode(models)

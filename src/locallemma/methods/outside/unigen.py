@@ -1,70 +1,43 @@
 """Almost uniform samples from UniGen."""
 
+import random
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from importlib.util import find_spec
 
-import numpy as np
-
-from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.methods.outside import child, jobs, sat
-from locallemma.methods.outside.encoding import encode
-from locallemma.model.arrays import Indices, Values
+from locallemma.errors import UnsatisfiableError
+from locallemma.methods.outside import approxmc, child, jobs
+from locallemma.methods.outside.approxmc import is_installed as is_installed
+from locallemma.methods.outside.encoding import Encoding, encode
+from locallemma.model.arrays import Indices
 from locallemma.model.system import System
 from locallemma.running.batches import Batch, Drawn, derived_seed
-from locallemma.running.stop import Stop
+from locallemma.running.stop import Stop, StoppedError
 from locallemma.running.workers import Shared
 
 _KAPPA = 0.638
 #: Each solution's probability is within this factor of uniform: UniGen2's 1 + epsilon.
 TOLERANCE = (1 + _KAPPA) * (7.44 + 0.392 / (1 - _KAPPA) ** 2)
+#: The epsilon and delta of the count that UniGen starts from.
+_COUNT_SETTINGS = 0.8, 0.2
 #: Up to this many solutions are listed and drawn from exactly. UniGen mishandles few or none.
 _FEW = 1000
-
-
-def is_installed() -> bool:
-    return find_spec("pyunigen") is not None
+#: Samples of one run. A run starts slowly, and slows again as it keeps every hash that it has used.
+_LARGEST_GROUP = 16
 
 
 def require_usable(system: System, projection: Indices | None = None) -> None:
-    """Raise `NoAnswerError`, with the reason, if `sample` would refuse the system."""
-    counted = system.domain_of if projection is None else system.domain_of[projection]
-    if any(not set(system.domains[index]) <= {0, 1} for index in np.unique(counted).tolist()):
-        raise NoAnswerError("UniGen samples uniformly, so it cannot follow weights")
-    if not is_installed():
-        raise NoAnswerError("UniGen is not installed; install locallemma with its extra `unigen`")
-
-
-def sample(
-    system: System,
-    seed: int,
-    count: int,
-    stop: Stop,
-    *,
-    projection: Indices | None = None,
-    memory_limit: int | None = None,
-) -> Values:
-    """`count` whole solutions, whose projections are uniform to within `TOLERANCE`."""
-    require_usable(system, projection)
-    random = np.random.default_rng(seed)
-    few = sat.enumerate_solutions(
-        system, stop, limit=_FEW, projection=projection, memory_limit=memory_limit
-    )
-    if few is not None:
-        if not len(few):
-            raise UnsatisfiableError("the problem is unsatisfiable")
-        return few[random.integers(len(few), size=count)]
-    encoding = encode(system, stop)
-    support, short_seed = encoding.support(projection), int(random.integers(1, 2**31))
-    arguments = encoding.cnf, encoding.n, support, short_seed, count, _KAPPA
-    models = child.run("UniGen", jobs.unigen_models, arguments, stop, memory_limit) if count else []
-    return encoding.decode(models, stop)
+    """Raise `NoAnswerError`, with the reason, if `Hashing` would refuse the system."""
+    approxmc.require_usable(system, projection, "UniGen")
 
 
 @dataclass(frozen=True, eq=False)
 class Hashing:
-    """UniGen. Each of its runs starts slowly, so they come in fixed blocks that grow."""
+    """Draws whole solutions, whose projections are uniform to within `TOLERANCE`.
+
+    UniGen hands over nothing until a run ends, so the runs are short, and the first ones shortest.
+    """
 
     system: System
     projection: Indices | None
@@ -73,25 +46,53 @@ class Hashing:
     shared: Shared = field(default_factory=Shared)
 
     def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
+        require_usable(self.system, self.projection)
+        encoding = self.shared.get("encoding", lambda: encode(self.system, stop), stop)
+        formula = encoding.cnf, encoding.n, encoding.support(self.projection)
+
+        def list_few() -> list[bytes] | None:
+            arguments = *formula, _FEW
+            return child.run("the SAT solver", jobs.models, arguments, stop, self.memory_limit)
+
+        few = self.shared.get("few", list_few, stop)
+        if few == []:
+            raise UnsatisfiableError("the problem is unsatisfiable")
+
         def draw(batch: Batch, stop: Stop) -> Drawn:
-            blocks = []
-            first, end = 0, 16
-            while first < batch.first + batch.count:
-                if end > batch.first:
-                    make = partial(self._block, batch.seed, first, end, stop)
-                    rows = self.shared.get(first, make, stop)
-                    blocks.append(rows[max(batch.first - first, 0) :])
-                first, end = end, 8 * end
-            return Drawn(np.concatenate(blocks)[: batch.count])
+            numbers = range(batch.first, batch.first + batch.count)
+            if few is None:
+                return Drawn(encoding.decode(self._hash(encoding, batch.seed, numbers, stop)))
+            streams = (random.Random(derived_seed(batch.seed, number)) for number in numbers)
+            return Drawn(encoding.decode([stream.choice(few) for stream in streams]))
 
         return draw
 
-    def _block(self, seed: int, first: int, end: int, stop: Stop) -> Values:
-        return sample(
-            self.system,
-            derived_seed(seed, first),
-            min(end, self.total) - first,
-            stop,
-            projection=self.projection,
-            memory_limit=self.memory_limit,
-        )
+    def _hash(self, encoding: Encoding, seed: int, numbers: range, stop: Stop) -> list[bytes]:
+        formula = encoding.cnf, encoding.n
+
+        def count() -> tuple[list[int], int, int]:
+            support, short_seed = encoding.support(self.projection), approxmc.short_seed(seed, -1)
+            arguments = *formula, support, short_seed, *_COUNT_SETTINGS
+            return child.run("UniGen", jobs.hashed_count, arguments, stop, self.memory_limit)
+
+        def sample(group: range) -> list[bytes]:
+            estimate = self.shared.get(seed, count, stop)
+            # Seeds of 32 bits that are counted up, unlike random ones, never repeat.
+            short_seed = (approxmc.short_seed(seed, 0) + group.start) % 2**32
+            size = min(group.stop, self.total) - group.start
+            arguments = *formula, estimate, short_seed, size, _KAPPA
+            return child.run("UniGen", jobs.unigen_models, arguments, stop, self.memory_limit)
+
+        models = []
+        with suppress(StoppedError):
+            for number in numbers:
+                group = _group_of(number)
+                # Each group has a lock of its own, so that threads can make several at once.
+                made = self.shared.get((seed, group), Shared, stop)
+                models.append(made.get(None, partial(sample, group), stop)[number - group.start])
+        return models
+
+
+def _group_of(number: int) -> range:
+    size = min(_LARGEST_GROUP, 1 << max(number.bit_length() - 1, 0))
+    return range(number - number % size, number - number % size + size)
