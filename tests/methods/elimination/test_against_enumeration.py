@@ -9,11 +9,11 @@ import pytest
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import elimination
-from locallemma.methods.elimination import planning
+from locallemma.methods.elimination import orders
 from locallemma.running.stop import Stop
 from tests.checks import SIGNIFICANCE, p_value
 from tests.methods.elimination.projections import projected, random_projection, reweighted, shares
-from tests.problems import Case, random_case
+from tests.problems import SOFT_KINDS, Case, random_case
 
 LONG_WEIGHTS = [0, 1, 2**63 - 1, 2**63, 2**64 - 1, 2**64, 3**90, Fraction(10**30 + 1, 7**20)]
 
@@ -21,7 +21,7 @@ LONG_WEIGHTS = [0, 1, 2**63 - 1, 2**63, 2**64 - 1, 2**64, 3**90, Fraction(10**30
 @pytest.fixture(params=["whole", "chained"], autouse=True)
 def form(request, monkeypatch):
     if request.param == "chained":
-        monkeypatch.setattr(planning, "_CHAINED_PAST_BITS", (0,))
+        monkeypatch.setattr(orders, "_CHAINED_PAST_BITS", (0,))
 
 
 def plan_of(case, projection=None, **options):
@@ -32,7 +32,7 @@ def assert_agrees(case, projection, **options):
     solutions = projected(case, projection)
     plan = plan_of(case, projection, **options)
     count = sum(solutions.values())
-    assert elimination.count(plan, Stop()) == count
+    assert elimination.count(plan, Stop()) * case.draft.scale == count
     if count == 0:
         with pytest.raises(NoAnswerError if solutions else UnsatisfiableError):
             elimination.marginals(plan, Stop())
@@ -48,6 +48,18 @@ def test_counts_and_marginals():
         assert_agrees(case, random_projection(case, seed))
 
 
+def test_soft_factors():
+    for seed in range(150):
+        assert_agrees(random_case(seed, kinds=SOFT_KINDS, assignments=300), None)
+
+
+def test_a_soft_factor_outside_the_projection_is_declined():
+    case = Case.on([[1, 1]] * 3)
+    case.add_factor([0, 1], [1, 2, 3, 5])
+    assert plan_of(case, np.array([0, 2])) is None
+    assert elimination.count(plan_of(case, np.array([0, 1])), Stop()) == 11
+
+
 @pytest.mark.parametrize("signs", [[1], [1, -1]])
 def test_long_and_negative_weights(signs):
     pool = [sign * weight for weight in LONG_WEIGHTS for sign in signs]
@@ -58,7 +70,7 @@ def test_long_and_negative_weights(signs):
 
 def test_samples_follow_the_weights():
     for seed in range(40):
-        case = random_case(seed, assignments=200)
+        case = random_case(seed, kinds=SOFT_KINDS if seed % 6 == 1 else None, assignments=200)
         if seed % 4 == 0:
             case = reweighted(case, [2**64 - 1, 2**64 + 1, 2**65 + 3, 3**41], seed)
         projection = random_projection(case, seed) if seed % 3 == 0 else None

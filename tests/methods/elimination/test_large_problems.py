@@ -11,7 +11,7 @@ import pytest
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination
-from locallemma.methods.elimination import planning
+from locallemma.methods.elimination import orders
 from locallemma.model.arrays import flatten
 from locallemma.model.draft import Draft
 from locallemma.model.kinds.linear import Linear
@@ -135,7 +135,7 @@ def test_a_hopeful_plan_gives_up_when_the_constraints_repeat_each_other():
 
 @pytest.mark.parametrize("n", [400, 20_000])
 def test_an_expander_is_refused_before_any_order_is_tried(n, monkeypatch):
-    monkeypatch.delattr(planning, "greedy_order")
+    monkeypatch.delattr(orders, "greedy_order")
     slots = np.random.default_rng(0).permutation(np.repeat(np.arange(n), 10))
     assert plan_of(hitting_sets(n, slots.reshape(-1, 10).tolist())) is None
 
@@ -148,7 +148,7 @@ def test_a_large_mesh_is_refused_and_a_large_path_is_not():
 def test_plans_are_repeatable_and_within_their_cost():
     one, other = (plan_of(colorings(100, grid(10), 3)) for _ in range(2))
     assert one.cost == other.cost <= 20
-    assert (one.order == other.order).all()
+    assert (one.order.step_of == other.order.step_of).all()
     assert plan_of(colorings(100, grid(10), 3), max_cost=one.cost / 100) is None
 
 

@@ -13,11 +13,13 @@ def estimate(
     starts: Offsets,
     steps: Ints,
     row_bits: Floats,
+    entry_bits: Floats,
     value_bits: Floats,
     weight_bits: Floats,
 ) -> tuple[float, float]:
     """The seconds and the bytes that counting takes, if the factors prune independently.
 
     The `bits` are logarithms to base 2: of the rows that each factor allows (infinite to expect
-    no pruning from it), and of the number and the total weight of each step's values.
+    no pruning from it) and of its largest entry, and of the number and the total weight of each
+    step's values.
     """

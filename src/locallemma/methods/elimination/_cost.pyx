@@ -52,6 +52,10 @@ def factors_in_bags(
     return member_starts, np.array(<int32_t[:members.size()]>members.data())
 
 
+cdef inline double product_work(double bits, double other_bits) noexcept nogil:
+    return 4 + (1 + ceil(bits / 64)) * ceil(other_bits / 64)
+
+
 def estimate(
     const int64_t[::1] bag_starts,
     const int32_t[::1] bags,
@@ -60,6 +64,7 @@ def estimate(
     const int64_t[::1] starts,
     const int32_t[::1] steps,
     const double[::1] row_bits,
+    const double[::1] entry_bits,
     const double[::1] value_bits,
     const double[::1] weight_bits,
 ):
@@ -69,6 +74,7 @@ def estimate(
     cdef vector[double] digits = vector[double](n), size = vector[double](n), growth, lookups
     cdef double seconds = 0, held = 0, peak = 0, spare, bits, nodes, entries = 1, products
     cdef const int32_t* bag
+    cdef bint has_operand
     cdef int64_t index, entry
     with nogil:
         for step in range(n):
@@ -78,6 +84,9 @@ def estimate(
             for depth in range(length):
                 depth_of[bag[depth]] = depth
                 growth[depth] = value_bits[bag[depth]]
+            digits[step], products = weight_bits[step], 0
+            # Weights of 1 are not multiplied in.
+            has_operand = weight_bits[step] > max(1., value_bits[step])
             for index in range(member_starts[step], member_starts[step + 1]):
                 factor = members[index]
                 depths.clear()
@@ -91,15 +100,17 @@ def estimate(
                     growth[depth] -= max(0., value_bits[bag[depth]] - spare)
                     spare = max(0., spare - value_bits[bag[depth]])
                 seconds += PER_FACTOR * depths.size()
-            digits[step], products, spare = weight_bits[step], 0, 0
-            child = head[step]
+                if entry_bits[factor] > 0 and depths.back() == length - 1:
+                    products += has_operand * product_work(digits[step], entry_bits[factor])
+                    digits[step] += entry_bits[factor]
+                    has_operand = True
+            child, spare = head[step], 0
             while child >= 0:
                 for entry in range(bag_starts[child], bag_starts[child + 1] - 1):
                     lookups[depth_of[bags[entry]]] += 1
-                # Weights of 1 are not multiplied in.
-                if child != head[step] or weight_bits[step] > max(1., value_bits[step]):
-                    products += 4 + (1 + ceil(digits[step] / 64)) * ceil(digits[child] / 64)
+                products += has_operand * product_work(digits[step], digits[child])
                 digits[step] += digits[child]
+                has_operand = True
                 spare += size[child]
                 child = following[child]
             bits, nodes = 0, 1

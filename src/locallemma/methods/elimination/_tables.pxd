@@ -29,11 +29,13 @@ cdef class Tables:
     cdef bint is_signed
     cdef int64_t room  # bytes that may still be taken
     cdef vector[Table] domains, factors, sums
+    cdef vector[Numbers] multiples  # by relation: a soft factor's entry for each row
     cdef vector[int32_t] scopes  # beside `steps`, each factor's in descending order
     cdef vector[int32_t] first_child, next_sibling
     cdef vector[Branch] branches
 
     cdef int require(self, int64_t size) except -1 nogil
+    cdef int store(self, Numbers* numbers, integers) except -1
     cdef int gather(self, int32_t step, vector[Part]* parts) except -1 nogil
     cdef Part sum_of(self, int32_t step) noexcept nogil
     cdef void release(self, Table* table) noexcept nogil

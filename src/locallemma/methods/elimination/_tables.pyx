@@ -4,7 +4,7 @@ from cython cimport final
 from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 
-from locallemma.methods.elimination._numbers cimport settle, width_for
+from locallemma.methods.elimination._numbers cimport Numbers, settle, width_for
 from locallemma.methods.elimination._tries cimport ABSENT, add_node
 
 from locallemma.model import system
@@ -19,15 +19,16 @@ class Interrupted(Exception):
 
 @final
 cdef class Tables:
-    def __init__(self, plan, row_starts, rows, int64_t memory_limit, stop):
-        network = plan.network
-        self.bag_starts, self.bags = plan.bag_starts, plan.bags
+    def __init__(self, plan, row_starts, rows, multiples, int64_t memory_limit, stop):
+        order, network = plan.order, plan.order.network
+        self.bag_starts, self.bags = order.bag_starts, order.bags
         self.member_starts, self.members = plan.member_starts, plan.members
-        self.starts, self.steps = network.starts, plan.step_of[network.variables]
+        self.starts, self.steps = network.starts, order.step_of[network.variables]
         self.values, self.rule_of = network.values, network.rule_of
         self.row_starts, self.rows = row_starts, rows
-        self.sizes, self.domain_of = network.sizes[plan.order], network.domain_of[plan.order]
-        self.is_counted = network.is_counted[plan.order]
+        self.sizes = network.sizes[order.variables]
+        self.domain_of = network.domain_of[order.variables]
+        self.is_counted = network.is_counted[order.variables]
         self.room, self.stop = memory_limit, stop
         self.n = self.sizes.shape[0]
         self.is_signed = any(min(weights) < 0 for weights in network.domains)
@@ -45,6 +46,9 @@ cdef class Tables:
                 self.first_child[parent] = step
         for index, weights in enumerate(network.domains):
             self._set_domain(index, weights)
+        self.multiples.resize(len(network.relations))
+        for index, weights in multiples.items():
+            self.store(&self.multiples[index], weights)
 
     def _set_domain(self, int32_t index, weights):
         cdef Table* table = &self.domains[index]
@@ -54,16 +58,18 @@ cdef class Tables:
                 self.branches.push_back(Branch(value, value))
         table.root = add_node(&table.trie, self.branches.data(), self.branches.size(), len(weights))
         self.branches.clear()
-        if set(weights) <= {0, 1}:
-            return
-        cdef int64_t width = width_for(max(map(abs, weights)).bit_length())
-        self.require(8 * width * len(weights))
-        cdef bytes limbs = b"".join([w.to_bytes(8 * width, "little", signed=True) for w in weights])
-        table.numbers.width = width
-        table.numbers.limbs.resize(width * len(weights))
-        memcpy(table.numbers.limbs.data(), <const char*>limbs, len(limbs))
-        settle(&table.numbers, self.is_signed)
-        self.room -= bytes_of(table)
+        if not set(weights) <= {0, 1}:
+            self.store(&table.numbers, weights)
+
+    cdef int store(self, Numbers* numbers, integers) except -1:
+        cdef int64_t width = width_for(max(map(abs, integers)).bit_length())
+        self.require(8 * width * len(integers))
+        cdef bytes limbs = b"".join([i.to_bytes(8 * width, "little", signed=True) for i in integers])
+        numbers.width = width
+        numbers.limbs.resize(width * len(integers))
+        memcpy(numbers.limbs.data(), <const char*>limbs, len(limbs))
+        self.room -= len(limbs)
+        return settle(numbers, self.is_signed)
 
     cdef int require(self, int64_t size) except -1 nogil:
         """Go on only if there is no stop, and room for `size` more bytes."""
@@ -81,7 +87,7 @@ cdef class Tables:
         """The tables that the step multiplies, and those that only rule out entries of its bag.
 
         A constraint may be applied any number of times, so all within the bag are: that is what
-        keeps the tables of a tight problem small.
+        keeps the tables of a tight problem small. A table's numbers count only at its last level.
         """
         cdef int64_t index, first
         cdef int32_t factor, child = self.first_child[step]
@@ -153,6 +159,7 @@ cdef class Tables:
                 table, &self.rows[self.row_starts[rule]], chosen.data(), chosen.size(),
                 columns.data(), length, 0,
             )
+            table.numbers = self.multiples[rule]
         self.room -= bytes_of(table)
         return 0
 
@@ -177,7 +184,7 @@ cdef class Tables:
         cdef int64_t index, row, first = 0, base = self.branches.size()
         cdef int32_t target, size
         if level == length:
-            return 0
+            return <int32_t>chosen[0]
         self.require(2 * bytes_of(table))
         for index in range(count):
             row = <int32_t>chosen[index]

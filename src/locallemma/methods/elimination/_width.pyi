@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from locallemma.model.arrays import Ints, Offsets
+from locallemma.model.arrays import Floats, Ints, Offsets
 
 def is_wider(
     starts: Offsets,
@@ -28,3 +28,8 @@ def ball(
     entries: int,
 ) -> Offsets:
     """The constraints nearest to the variable `centre`, whose sizes sum to at most `entries`."""
+
+def swept_places(
+    starts: Offsets, variables: Ints, occurrence_starts: Offsets, occurrences: Ints
+) -> Floats:
+    """When each variable is reached by a breadth-first walk from a far end of its component."""

@@ -125,3 +125,42 @@ def ball(
                         reached.push_back(variables[entry])
             head += 1
     return np.flatnonzero(inside)
+
+
+def swept_places(
+    const int64_t[::1] starts,
+    const int32_t[::1] variables,
+    const int64_t[::1] occurrence_starts,
+    const int32_t[::1] occurrences,
+):
+    cdef int64_t n = occurrence_starts.shape[0] - 1, index, entry, head, first = 0
+    places = np.empty(n)
+    cdef double[::1] place = places
+    cdef vector[uint8_t] passes = vector[uint8_t](n + starts.shape[0])  # of variables, then rows
+    cdef vector[int32_t] reached
+    cdef int32_t seed, start, variable, row
+    cdef uint8_t walk
+    with nogil:
+        for seed in range(n):
+            if passes[seed]:
+                continue
+            start = seed
+            for walk in range(1, 4):
+                reached.assign(1, start)
+                passes[start], head = walk, 0
+                while head < <int64_t>reached.size():
+                    variable = reached[head]
+                    place[variable] = first + head
+                    head += 1
+                    for index in range(occurrence_starts[variable], occurrence_starts[variable + 1]):
+                        row = occurrences[index]
+                        if passes[n + row] == walk:
+                            continue
+                        passes[n + row] = walk
+                        for entry in range(starts[row], starts[row + 1]):
+                            if passes[variables[entry]] != walk:
+                                passes[variables[entry]] = walk
+                                reached.push_back(variables[entry])
+                start = reached.back()
+            first += reached.size()
+    return places

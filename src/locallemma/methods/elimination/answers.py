@@ -11,12 +11,13 @@ from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.elimination._draw import Drawer
 from locallemma.methods.elimination._passes import Passes
 from locallemma.methods.elimination._tables import Interrupted, Tables
+from locallemma.methods.elimination.orders import usable_memory
 from locallemma.methods.elimination.planning import Plan
 from locallemma.methods.elimination.products import scaled_product
+from locallemma.methods.elimination.relations import Soft
 from locallemma.model.arrays import Values, offsets, value_type
 from locallemma.running.stop import Stop
 
-DEFAULT_MEMORY_LIMIT = 3 << 30
 _WORK_PER_SECOND = 2.5e8
 _BACKWARD_ALLOWANCE = 8  # the backward pass makes more products, of longer numbers
 
@@ -27,7 +28,10 @@ def count(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> int | F
         passes = Passes(_tables(plan, stop, memory_limit), _work_limit(plan))
         if not passes.forward(keep=False):
             return 0
-        return scaled_product(Counter(passes.totals()), plan.network.units, stop)
+        network = plan.order.network
+        uses = Counter(network.relations[rule] for rule in network.rule_of[network.is_soft])
+        units = [(soft.unit, times) for soft, times in uses.items() if isinstance(soft, Soft)]
+        return scaled_product(Counter(passes.totals()), [*network.units, *units], stop)
 
 
 def marginals(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> list[list[Fraction]]:
@@ -40,9 +44,10 @@ def marginals(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> lis
             raise UnsatisfiableError("the problem is unsatisfiable")
         if 0 in passes.totals():
             raise NoAnswerError("the weights cancel to a count of zero, so there are no marginals")
-        for step in np.flatnonzero(plan.network.is_counted[plan.order])[::-1].tolist():
+        order = plan.order
+        for step in np.flatnonzero(order.network.is_counted[order.variables])[::-1].tolist():
             weights = passes.backward(step)
-            variable, total = plan.order[step], sum(weights)
+            variable, total = order.variables[step], sum(weights)
             for weight in weights if variable < plan.n else ():
                 stop.check()
                 shares[variable].append(Fraction(weight, total))
@@ -53,10 +58,11 @@ class Sampler:
     """Draws solutions exactly in proportion to their weight. Threads may share one."""
 
     def __init__(self, plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> None:
-        if any(min(weights) < 0 for weights in plan.network.domains):
+        network = plan.order.network
+        if any(min(weights) < 0 for weights in network.domains):
             raise NoAnswerError("negative weights give no distribution to sample from")
-        self._step_of = plan.step_of[: plan.n]
-        self._type = value_type(int(plan.network.sizes[: plan.n].max(initial=1)))
+        self._step_of = plan.order.step_of[: plan.n]
+        self._type = value_type(int(network.sizes[: plan.n].max(initial=1)))
         with _giving_up(stop):
             self._tables = _tables(plan, stop, memory_limit)
             if not Passes(self._tables, _work_limit(plan)).forward(keep=True):
@@ -74,16 +80,20 @@ class Sampler:
 
 
 def _tables(plan: Plan, stop: Stop, memory_limit: int | None) -> Tables:
-    room = DEFAULT_MEMORY_LIMIT if memory_limit is None else min(memory_limit, 1 << 62)
-    rule_of = plan.network.rule_of
-    rows = [np.zeros(0, np.int32)] * (len(plan.network.relations) + 1)
-    for rule in set(rule_of[rule_of >= 0].tolist()):
+    room, network = usable_memory(memory_limit), plan.order.network
+    rows = [np.zeros(0, np.int32)] * (len(network.relations) + 1)
+    multiples = {}
+    for rule in network.rule_of[network.first_users].tolist():
         stop.check()
-        rows[rule] = plan.network.relations[rule].rows().ravel()
+        relation = network.relations[rule]
+        rows[rule] = relation.rows().ravel()
+        if isinstance(relation, Soft):
+            multiples[rule] = relation.multiples()
         room -= rows[rule].nbytes
         if room < 0:
             raise MemoryError
-    return Tables(plan, offsets(list(map(len, rows))), np.concatenate(rows), room, stop.flag)
+    starts = offsets(list(map(len, rows)))
+    return Tables(plan, starts, np.concatenate(rows), multiples, room, stop.flag)
 
 
 def _work_limit(plan: Plan, allowance: int = 1) -> int:

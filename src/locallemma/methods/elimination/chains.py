@@ -25,7 +25,7 @@ def longer_than(network: Network, bits: float) -> Flags:
     can_chain = (np.diff(network.starts) > 3) & (
         has_few_colors | (network.rule_of != NOT_ALL_EQUAL)
     )
-    return np.asarray(is_long & can_chain)
+    return np.asarray(is_long & can_chain & ~network.is_soft)
 
 
 def chained(network: Network, is_long: Flags, stop: Stop) -> Network:

@@ -1,6 +1,7 @@
 """A system as elimination takes it: integer weights, and factors that each allow some rows."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -9,9 +10,18 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from locallemma.methods.elimination.relations import Relation, Whole
-from locallemma.model.arrays import Floats, Indices, Ints, Offsets
-from locallemma.model.system import CLAUSE, Domain, System
+from locallemma.methods.elimination.relations import (
+    Relation,
+    Soft,
+    Whole,
+    common_unit,
+    in_units,
+)
+from locallemma.model._scopes import occurrences
+from locallemma.model.arrays import Flags, Floats, Indices, Ints, Offsets
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.kinds.linear import Linear
+from locallemma.model.system import CLAUSE, System
 from locallemma.running.stop import Stop
 
 
@@ -31,7 +41,7 @@ class Network:
     values: Ints
     rule_of: Ints
     relations: tuple[Relation, ...]
-    #: The count is that in the integer weights, times each of these raised to its power.
+    #: Integer weights in place of the true ones divide the count by each of these to its power.
     units: tuple[tuple[Fraction, int], ...]
 
     @classmethod
@@ -50,8 +60,8 @@ class Network:
             if key % 2 == 0 or set(weights) <= {0, 1}:
                 domains.append(tuple(int(weight != 0) for weight in weights))
                 continue
-            unit = _unit(weights)
-            domains.append(tuple(int(weight / unit) for weight in weights))
+            unit = common_unit(weights)
+            domains.append(in_units(weights, unit))
             units.append((unit, int(repeats[key])))
         return cls(
             tuple(domains),
@@ -62,25 +72,73 @@ class Network:
             system.variables,
             system.values,
             system.rule_of,
-            tuple(map(Whole, system.diagrams)),
+            tuple(Soft(r) if isinstance(r, Factor) else Whole(r) for r in system.rules),
             tuple(units),
         )
+
+    @property
+    def n(self) -> int:
+        return len(self.domain_of)
+
+    @cached_property
+    def is_soft(self) -> Flags:
+        """For each factor."""
+        return np.array([*(isinstance(r, Soft) for r in self.relations), False, False])[
+            self.rule_of
+        ]
+
+    @property
+    def is_well_posed(self) -> bool:
+        """A soft factor on a variable outside the projection gives a solution no one weight."""
+        return bool(self.over_scopes(np.minimum, self.is_counted)[self.is_soft].all())
+
+    @cached_property
+    def first_users(self) -> Indices:
+        """The first factor of each relation that is in use."""
+        rules, firsts = np.unique(self.rule_of, return_index=True)
+        return firsts[rules >= 0]
+
+    @cached_property
+    def occurrences(self) -> tuple[Offsets, Ints]:
+        return occurrences(self.starts, self.variables, self.n)
 
     @cached_property
     def sizes(self) -> Ints:
         return np.array([len(domain) for domain in self.domains], np.int32)[self.domain_of]
 
     @cached_property
+    def live_sizes(self) -> Ints:
+        """The number of values that each variable can take, or 1 if there is none."""
+        sizes = [max(1, len(domain) - domain.count(0)) for domain in self.domains]
+        return np.array(sizes, np.int32)[self.domain_of]
+
+    @cached_property
     def value_bits(self) -> Floats:
-        """The logarithm of the number of values that each variable can take."""
-        bits = [math.log2(max(1, len(domain) - domain.count(0))) for domain in self.domains]
-        return np.array(bits)[self.domain_of]
+        return np.log2(self.live_sizes)
+
+    @cached_property
+    def quarter_bits(self) -> Ints:
+        """What each variable weighs in the search for an order."""
+        return np.asarray(np.maximum(np.rint(4 * self.value_bits), 1), np.int32)
 
     @cached_property
     def weight_bits(self) -> Floats:
         """How many bits summing over each variable can add to a number."""
         bits = [math.log2(max(2, sum(map(abs, domain)))) for domain in self.domains]
         return np.where(self.is_counted, np.array(bits)[self.domain_of], 0.0)
+
+    @cached_property
+    def entry_bits(self) -> Floats:
+        """How many bits each factor can add to a number."""
+        return self._by_relation(
+            lambda relation: relation.bits if isinstance(relation, Soft) else 0
+        )
+
+    def edges_to_build(self, chosen: Flags) -> float:
+        """About how large the diagrams of the chosen factors' sums are."""
+        relations = (self.relations[rule] for rule in np.unique(self.rule_of[chosen]) if rule >= 0)
+        rules = (relation.rule for relation in relations if isinstance(relation, Whole))
+        return sum(rule.edges for rule in rules if isinstance(rule, Linear) and not rule.is_short)
 
     def over_scopes(self, operation: np.ufunc, by_variable: np.ndarray) -> np.ndarray:
         """`operation` folded over the variables of each factor."""
@@ -104,8 +162,7 @@ class Network:
         if not hopeful:
             last = self.variables[self.starts[1:] - 1]
             is_latest = last == np.maximum.reduceat(self.variables, self.starts[:-1])
-            is_function = np.array([relation.is_function for relation in self.relations])
-            chosen = chosen[is_function[self.rule_of[chosen]] & is_latest[chosen]]
+            chosen = np.flatnonzero(self._by_relation(lambda one: one.is_function) * is_latest)
             chosen = chosen[np.unique(last[chosen], return_index=True)[1]]
         bits[chosen] = np.log2(np.maximum(self.row_counts[chosen], 1))
         return bits
@@ -113,13 +170,11 @@ class Network:
     @cached_property
     def row_counts(self) -> Floats:
         """The rows that have to be listed for each factor; none for the two built-in kinds."""
-        counts = [relation.row_count for relation in self.relations]
-        return np.array([*counts, 0.0, 0.0])[self.rule_of]
+        return self._by_relation(lambda relation: relation.row_count)
 
-
-def _unit(weights: Domain) -> Fraction:
-    """The largest number of which every weight is a whole multiple."""
-    return Fraction(
-        math.gcd(*(weight.numerator for weight in weights)),
-        math.lcm(*(weight.denominator for weight in weights)),
-    )
+    def _by_relation(self, measure: Callable[[Relation], float]) -> Floats:
+        """For each factor; zero for the built-in kinds. Relations not in use are not asked."""
+        measures = np.zeros(len(self.relations) + 2)
+        used = self.rule_of[self.first_users]
+        measures[used] = [measure(self.relations[rule]) for rule in used.tolist()]
+        return measures[self.rule_of]

@@ -1,12 +1,18 @@
 """Factors that are given by their rows. The rows are listed only when a plan is run."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from locallemma.model.arrays import Ints
+from locallemma.model.arrays import Floats, Ints, Weight
 from locallemma.model.diagram import Diagram
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.kinds.linear import Linear
+from locallemma.model.kinds.parity import Parity
 
 #: Stands for any number of rows that could never be listed, so that counts do not overflow.
 _COUNTLESS = 1e30
@@ -14,9 +20,13 @@ _COUNTLESS = 1e30
 
 @dataclass(frozen=True, eq=False)
 class Whole:
-    """The assignments that a diagram accepts."""
+    """The assignments that a hard rule accepts."""
 
-    diagram: Diagram
+    rule: Diagram | Linear | Parity
+
+    @property
+    def diagram(self) -> Diagram:
+        return self.rule if isinstance(self.rule, Diagram) else self.rule.diagram
 
     @cached_property
     def _completions(self) -> list[np.ndarray]:
@@ -44,6 +54,12 @@ class Whole:
             states = layer[states[prefixes], values]
         return rows
 
+    def table(self, sizes: Ints) -> Floats:
+        states = np.zeros(1, np.int32)
+        for layer in self.diagram.layers:
+            states = layer[states].ravel()
+        return states.astype(float)
+
 
 @dataclass(frozen=True, eq=False)
 class Link:
@@ -60,5 +76,53 @@ class Link:
         states, values = np.indices(self.layer.shape, np.int32)
         return np.column_stack([states.ravel(), values.ravel(), self.layer.ravel()])
 
+    def table(self, sizes: Ints) -> Floats:
+        return np.asarray(self.layer[:, :, None] == np.arange(sizes[2]), float)
 
-Relation = Whole | Link
+
+@dataclass(frozen=True, eq=False)
+class Soft:
+    """The assignments at which a soft factor is positive."""
+
+    factor: Factor
+    is_function = False
+
+    @cached_property
+    def unit(self) -> Fraction:
+        return common_unit(self.factor.entries)
+
+    @property
+    def bits(self) -> float:
+        """The logarithm of the largest of `multiples`."""
+        return math.log2(in_units([self.factor.largest], self.unit)[0])
+
+    @property
+    def row_count(self) -> float:
+        return np.count_nonzero(self.factor.is_positive)
+
+    def rows(self) -> Ints:
+        return np.argwhere(self.factor.is_positive.reshape(self.factor.sizes)).astype(np.int32)
+
+    def multiples(self) -> tuple[int, ...]:
+        """Each row's entry, in `unit`s."""
+        return in_units([entry for entry in self.factor.entries if entry], self.unit)
+
+    def table(self, sizes: Ints) -> Floats:
+        return self.factor.scaled
+
+
+#: Each lists its `rows` for sparse tables, and has a flat `table`, last variable fastest.
+Relation = Whole | Link | Soft
+
+
+def common_unit(weights: Sequence[Weight]) -> Fraction:
+    """The largest number of which every weight is a whole multiple."""
+    return Fraction(
+        math.gcd(*[weight.numerator for weight in weights]),
+        math.lcm(*[weight.denominator for weight in weights]),
+    )
+
+
+def in_units(weights: Sequence[Weight], unit: Fraction) -> tuple[int, ...]:
+    above, below = unit.numerator, unit.denominator
+    return tuple([w.numerator // above * (below // w.denominator) for w in weights])

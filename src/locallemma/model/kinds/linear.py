@@ -53,6 +53,11 @@ class Linear:
         return self._edge_range[1] <= SHORT_EDGES
 
     @property
+    def edges(self) -> float:
+        """About the most edges that are made before its diagram is done, or given up."""
+        return min(self._edge_range[1], limits.DIAGRAM_SIZE)
+
+    @property
     def diagram(self) -> Diagram:
         """Raises `NoAnswerError` if it would be too large."""
         if self._diagram is None:

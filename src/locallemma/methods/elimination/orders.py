@@ -1,0 +1,195 @@
+"""Finding a cheap elimination order, or seeing quickly that there is none."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from locallemma.errors import NoAnswerError
+from locallemma.methods.elimination._order import greedy_order
+from locallemma.methods.elimination._width import ball, is_wider, swept_places
+from locallemma.methods.elimination.chains import chained, contracted, longer_than
+from locallemma.methods.elimination.network import Network
+from locallemma.model.arrays import Floats, Indices, Ints, Offsets
+from locallemma.model.draft import Draft
+from locallemma.model.system import System
+from locallemma.running.stop import Stop
+
+# Seconds, as measured.
+_PER_VARIABLE, _PER_LINK, _PER_EDGE = 6e-7, 1e-5, 1e-7
+_PER_ORDER, _PER_ORDER_WORK, _PER_ANNEALING_WORK = 3e-4, 1.5e-8, 3e-9
+
+_CHAINED_PAST_BITS = (20, 10, 4)
+_FEW_LINKS = 200  # quicker to try than to rule out
+_LONGEST_SCOPE = 40  # past this, a factor that could not be chained is not even tried
+WIDEST_BITS = 44  # a full table past this is out of reach, whatever the time allowed
+_SEARCH_SHARE = 0.15  # of the best cost so far, that may go on looking for a better order
+_MOST_RETRIES = 100
+_NEAR_MISS_BITS = 2  # an order this much too wide is worth finishing, as a retry may mend it
+_NEAR_MISS = 30  # retries seldom cut the cost by more than this factor
+_BALL_ENTRIES = 20_000
+_DEFAULT_MEMORY = 3 << 30
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    """The step at which each variable is summed out, and each step's bag of descending steps."""
+
+    network: Network
+    step_of: Ints
+    bag_starts: Offsets
+    bags: Ints
+
+    @cached_property
+    def variables(self) -> Ints:
+        """The variable of each step."""
+        variables = np.empty_like(self.step_of)
+        variables[self.step_of] = np.arange(len(variables))
+        return variables
+
+    @property
+    def width(self) -> int:
+        """The most variables that one table of sums has."""
+        return int(np.diff(self.bag_starts).max(initial=1)) - 1
+
+
+class Priced(Protocol):
+    @property
+    def order(self) -> Order: ...
+
+    @property
+    def cost(self) -> float: ...
+
+
+Best = TypeVar("Best", bound=Priced)
+
+
+@dataclass
+class Search(Generic[Best]):
+    """Tries orders for as long as that is cheap beside the best plan so far.
+
+    Its clock is counted work, so the same problem always gets the same plan.
+    """
+
+    price: Callable[[Order], Best | None]
+    stop: Stop
+    max_cost: float
+    bits: float  # a table of more than 2^bits entries is out of reach
+    spent: float = 0.0
+    best: Best | None = None
+
+    def run(self, system: System, projection: Indices | None) -> Best | None:
+        """The cheapest plan found, or None if that costs more than `max_cost`."""
+        self.stop.check()
+        if (system.starts[1:] == system.starts[:-1]).any():
+            system, projection = _contradiction(), None
+        with suppress(NoAnswerError):  # a sum with too many partial sums for a diagram
+            if _PER_VARIABLE * system.n <= self.max_cost and not self._is_hopeless(system):
+                network = Network.of(system, projection, self.stop)
+                if network.is_well_posed:
+                    self._look(network)
+        self.stop.check()
+        return self.best if self.best is not None and self.best.cost <= self.max_cost else None
+
+    def _is_hopeless(self, system: System) -> bool:
+        if system.n <= self.bits:
+            return False
+        graph = system.starts, system.variables, *system.occurrences
+        is_fixed = np.array([len(d) - d.count(0) < 2 for d in system.domains], np.uint8)
+        width = int(min(self.bits, WIDEST_BITS)) + 1
+        found = is_wider(*graph, is_fixed[system.domain_of], width, self.stop.flag)
+        self.stop.check()
+        if found or len(system.variables) < 4 * _BALL_ENTRIES:
+            return found
+        # A mesh has no dense minor, but a small piece of it is already too wide.
+        constraints = ball(*graph, int(system.variables[len(system.variables) // 2]), _BALL_ENTRIES)
+        variables = np.unique(system.with_constraints(constraints).variables)
+        piece = Network.of(system.part(variables, constraints), None, self.stop)
+        return not any(map(self._has_order, self._networks(piece)))
+
+    def _look(self, network: Network) -> None:
+        for candidate in self._networks(network):
+            for order in self._first_orders(candidate):
+                self._keep_if_best(order)
+                if self.best is not None and self.best.cost < min(4 * self.spent, self.max_cost):
+                    return
+        for seed in range(_MOST_RETRIES):
+            if self.best is None or self.best.cost > _NEAR_MISS * self.max_cost:
+                break
+            if self.spent > _SEARCH_SHARE * min(self.best.cost, self.max_cost):
+                break
+            network = self.best.order.network
+            bias = np.random.default_rng(seed).uniform(1, (1.05, 1.3, 2)[seed % 3], network.n)
+            self._keep_if_best(self._order(network, bias, is_sweep=False))
+
+    def _allowance(self) -> float:
+        """The seconds that one attempt may take."""
+        if self.best is None or self.best.cost > self.max_cost:
+            return 2 * self.max_cost
+        return _SEARCH_SHARE * self.best.cost
+
+    def _networks(self, network: Network) -> Iterator[Network]:
+        """The network with more and more of its factors chained: either form can be narrower."""
+        tried, is_probed = -1, False
+        for bits in _CHAINED_PAST_BITS:
+            is_long = longer_than(network, bits)
+            links = int(np.diff(network.starts)[is_long].sum())
+            seconds = links * _PER_LINK + network.edges_to_build(is_long) * _PER_EDGE
+            if links <= tried or seconds > self._allowance():
+                continue
+            if links > _FEW_LINKS and self.best is None and not is_probed:
+                is_probed = True
+                if not self._has_order(
+                    contracted(network, longer_than(network, _CHAINED_PAST_BITS[-1]))
+                ):
+                    return
+            tried = links
+            self.spent += seconds
+            yield chained(network, is_long, self.stop)
+
+    def _has_order(self, network: Network) -> bool:
+        return any(self._first_orders(network))
+
+    def _first_orders(self, network: Network) -> Iterator[Order | None]:
+        """Least fill; then sweeps, which suit meshes: in the input's order, and from a far end."""
+        if np.diff(network.starts).max(initial=0) <= _LONGEST_SCOPE:
+            yield self._order(network, np.ones(network.n), is_sweep=False)
+            yield self._order(network, network.places, is_sweep=True)
+            places = swept_places(network.starts, network.variables, *network.occurrences)
+            yield self._order(network, places, is_sweep=True)
+
+    def _keep_if_best(self, order: Order | None) -> None:
+        candidate = None if order is None else self.price(order)
+        if candidate is not None and (self.best is None or candidate.cost < self.best.cost):
+            self.best = candidate
+
+    def _order(self, network: Network, bias: Floats, *, is_sweep: bool) -> Order | None:
+        found, work = greedy_order(
+            network.starts,
+            network.variables,
+            network.quarter_bits,
+            network.is_counted,
+            bias,
+            is_sweep,
+            int(4 * (self.bits + _NEAR_MISS_BITS)),
+            int(min(self._allowance() / _PER_ORDER_WORK, 2.0**62)),
+            self.stop.flag,
+        )
+        self.stop.check()
+        self.spent += _PER_ORDER + _PER_ORDER_WORK * work
+        return None if found is None else Order(network, *found)
+
+
+def usable_memory(limit: int | None) -> int:
+    """The bytes that the tables may take."""
+    return _DEFAULT_MEMORY if limit is None else min(limit, 1 << 62)
+
+
+def _contradiction() -> System:
+    draft = Draft()
+    draft.add_variables(1, 1)
+    draft.set_weights(0, (0,))
+    return draft.system()
