@@ -18,11 +18,18 @@ class Diagram:
     `layers[i][state, value]` is the state after variable `i`. Reading starts in state 0 and ends
     in `VIOLATED` or `HOLDS`. The layers are stored in their least form, so two diagrams are equal
     exactly when they accept the same assignments. With no variables, `empty_holds` is the verdict.
+    A caller that has the layers in that form says `is_least`, which saves most of the time.
     """
 
-    def __init__(self, layers: Sequence[Indices], *, empty_holds: bool = True) -> None:
+    def __init__(
+        self, layers: Sequence[Indices], *, empty_holds: bool = True, is_least: bool = False
+    ) -> None:
         limits.require(sum(layer.size for layer in layers), limits.DIAGRAM_SIZE, "diagram edges")
-        self.layers = _minimised(_reachable(layers))
+        self.layers: tuple[Ints, ...] = (
+            tuple(np.asarray(layer, np.int32) for layer in layers)
+            if is_least
+            else _minimised(_reachable(layers))
+        )
         self.sizes = tuple(int(layer.shape[1]) for layer in self.layers)
         ends = set(self.layers[-1].ravel().tolist()) if layers else {int(empty_holds)}
         #: The verdict, if it is the same for every assignment.

@@ -1,6 +1,6 @@
 """Rewrites a system into a smaller one with the same variables and the same solutions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -125,25 +125,38 @@ def _with_rules_restricted(system: System, constraints: Indices, allowed: Flags)
     known: dict[tuple[int, bytes], int] = {}
     forms: list[Least] = []
     form_of = []
-    domains, domain_of = list(system.domains), system.domain_of.copy()
     for constraint in constraints.tolist():
         masks, rule = _masks(system, constraint, allowed), int(system.rule_of[constraint])
         form_of.append(known.setdefault((rule, np.concatenate(masks).tobytes()), len(forms)))
         if form_of[-1] == len(forms):
             forms.append(least(system.rules[rule].restricted(masks)))
-        form = forms[form_of[-1]]
-        if form.falsifying == ():
-            raise UnsatisfiableError("the problem is unsatisfiable: a constraint cannot hold")
-        if form.weights is not None or form.scale != 1:
-            variable = system.scope(constraint)[form.positions[0] if form.weights else 0]
-            old = domains[domain_of[variable]]
-            pairs = zip(old, form.weights or [form.scale] * len(old), strict=True)
-            domain_of[variable] = len(domains)
-            domains.append(tuple(weight * part for weight, part in pairs))
-    if len(domains) > len(system.domains):
-        system = system.with_domains(domains, domain_of)
     firsts = system.starts[constraints]
-    return system.rewritten(constraints, forms, np.array(form_of), firsts, system.variables)
+    return reformed(system, constraints, forms, np.array(form_of), firsts, system.variables)
+
+
+def reformed(
+    system: System,
+    constraints: Indices,
+    forms: Sequence[Least],
+    form_of: Indices,
+    firsts: Indices,
+    variables: Indices,
+) -> System:
+    """As `System.rewritten`, with the forms' weights and scales put on their variables."""
+    if np.array([form.falsifying == () for form in forms], bool)[form_of].any():
+        raise UnsatisfiableError("the problem is unsatisfiable: a constraint cannot hold")
+    weighs = np.array([f.weights is not None or f.scale != 1 for f in forms], bool)[form_of]
+    domains, domain_of = list(system.domains), system.domain_of.copy()
+    for first, index in zip(firsts[weighs].tolist(), form_of[weighs].tolist(), strict=True):
+        form = forms[index]
+        variable = variables[first + (form.positions[0] if form.weights else 0)]
+        old = domains[domain_of[variable]]
+        pairs = zip(old, form.weights or [form.scale] * len(old), strict=True)
+        domain_of[variable] = len(domains)
+        domains.append(tuple(weight * part for weight, part in pairs))
+    if weighs.any():
+        system = system.with_domains(domains, domain_of)
+    return system.rewritten(constraints, forms, form_of, firsts, variables)
 
 
 def _masks(system: System, constraint: int, allowed: Flags) -> list[Flags]:

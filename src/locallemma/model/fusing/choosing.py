@@ -1,0 +1,185 @@
+"""Chooses the groups. Any choice keeps the count, so all of this is a matter of speed."""
+
+import math
+
+import numpy as np
+
+from locallemma.model._scopes import least_connected
+from locallemma.model.arrays import Flags, Floats, Indices, Offsets, gather, offsets
+from locallemma.model.fusing.chances import MOST_MEMBERS, chances, value_shares
+from locallemma.model.fusing.groups import MOST_FAILURES, Groups, Pulse, group_around, solved
+from locallemma.model.fusing.rows import all_of, listed_by, owners
+from locallemma.model.fusing.solutions import MOST_VALUES, solutions
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.system import CLAUSE, System
+
+#: A constraint with this chance of violation ties its variables together.
+TIGHT = 0.1
+#: One with this chance is a group even where its neighbours are tight as well.
+RIGID = 0.499
+#: A group is left alone unless -ln P[the constraints inside hold] is at least this.
+LEAST_TIGHTNESS = 0.25
+#: No local method works past this many expected hard violations on the mean variable.
+HOPELESS_LOAD = 1.0
+#: One variable has little say in a constraint that is longer, so its chance counts for less.
+WIDE = 12
+#: A whole component with so few variables is not looked into, since elimination is quick on it.
+TINY = 8
+
+
+def choose_groups(system: System, counted: Flags, stop: Pulse, *, force: bool) -> Groups | None:
+    """Clusters of tight constraints, and where those are too large, the scopes of rigid ones."""
+    if not system.m or (not force and _is_plain(system)):
+        return None
+    shares = value_shares(system)
+    before = chances(system, shares)
+    is_soft = system.having(lambda rule: isinstance(rule, Factor))
+    fits = np.diff(system.starts) <= MOST_MEMBERS
+    if not counted.all():
+        is_counted = counted[system.variables]
+        fits &= all_of(system.starts, is_counted) | all_of(system.starts, ~is_counted)
+    is_ring = _rings(system, before, fits & ~is_soft)
+    is_seed = fits & ~is_ring & (force | ~is_soft & (before >= RIGID))
+    is_seed = is_ring | _have_few_solutions(system, is_seed, stop)
+    ties = is_seed & (is_ring | (before >= RIGID)) | fits & (before * _felt(system) >= TIGHT)
+    if not (force or ties.any()):
+        return None
+    clusters, is_isolated = _clusters(system, ties)
+    if not force:
+        clusters[is_isolated] = -1
+        is_seed &= ~is_isolated[system.variables[system.starts[:-1]]]
+    groups = solved(system, clusters, stop)
+    groups = groups.beside(solved(system, _scopes(system, is_seed, is_ring, groups), stop))
+    if len(groups) and not force:
+        groups = _worthwhile(system, groups, shares, before, is_soft, is_ring)
+    return groups if len(groups) else None
+
+
+def _is_plain(system: System) -> bool:
+    """Whether a glance shows that nothing is worth fusing."""
+    if system.has_negative_weights:
+        return True
+    if system.rules:
+        return False
+    is_clause = system.rule_of == CLAUSE
+    shortest = int((np.diff(system.starts) - ~is_clause).min())
+    likeliest = max(row.max() for row in system.distributions if np.count_nonzero(row) > 1)
+    if shortest > 2 and likeliest**shortest < TIGHT:
+        return True
+    # Monotone clauses are certified as they stand, and fusing would hide that.
+    falsifying = np.zeros(system.n, np.int32)
+    falsifying[system.variables] = system.values
+    return bool(is_clause.all() and (falsifying[system.variables] == system.values).all())
+
+
+def _rings(system: System, before: Floats, eligible: Flags) -> Flags:
+    """The constraints whose scopes are tied all round by other ones on two variables.
+
+    That is how a one-hot group looks in clauses, however unlikely each of them is to be violated.
+    """
+    lengths, is_ring = np.diff(system.starts), np.zeros(system.m, bool)
+    pairs = np.flatnonzero(eligible & (lengths == 2))
+    longer = np.flatnonzero(eligible & (lengths > 2))
+    if not len(pairs) or not (len(longer) or (system.rule_of[pairs] == CLAUSE).any()):
+        return is_ring
+
+    def edges(first: Indices, second: Indices) -> Offsets:
+        ends = system.variables[first].astype(np.int64), system.variables[second]
+        return np.asarray(np.minimum(*ends) << 32 | np.maximum(*ends))
+
+    firsts = system.starts[pairs]
+    tied, edge_of, times = np.unique(
+        edges(firsts, firsts + 1), return_inverse=True, return_counts=True
+    )
+    is_ring[pairs] = ((times > 1) & (np.bincount(edge_of, before[pairs]) >= RIGID))[edge_of]
+    step = 0
+    while len(longer):
+        firsts, sizes = system.starts[longer], lengths[longer]
+        wanted = edges(firsts + step, firsts + (step + 1) % sizes)
+        is_tied = tied[np.searchsorted(tied, wanted) % len(tied)] == wanted
+        step += 1
+        is_ring[longer[is_tied & (sizes == step)]] = True
+        longer = longer[is_tied & (sizes > step)]
+    return is_ring
+
+
+def _clusters(system: System, ties: Flags) -> tuple[Offsets, Flags]:
+    """Each variable's small component under the `ties`, or -1; and if that is tiny and shut."""
+    starts, entries = gather(system.starts, np.flatnonzero(ties))
+    roots = least_connected(starts, system.variables[entries], system.n)
+    sizes = np.bincount(roots)[roots]
+    labels = np.where((sizes > 1) & (sizes <= MOST_MEMBERS), roots, -1)
+    if (labels < 0).all():
+        return labels, labels >= 0
+    is_open = np.zeros(system.n, bool)
+    leaves = np.repeat(group_around(system, labels) < 0, np.diff(system.starts))
+    is_open[roots[system.variables[leaves]]] = True
+    return labels, (labels >= 0) & (sizes <= TINY) & ~is_open[roots]
+
+
+def _scopes(system: System, is_seed: Flags, is_ring: Flags, taken: Groups) -> Offsets:
+    """Labels for the scopes of those seeds that come first at each of their variables."""
+    labels = np.full(system.n, -1)
+    if is_seed.any() and len(taken):
+        is_seed = is_seed & all_of(system.starts, taken.group_of[system.variables] < 0)
+    seeds = np.flatnonzero(is_seed)
+    if not len(seeds):
+        return labels
+    seeds = seeds[np.lexsort([-np.diff(system.starts)[seeds], ~is_ring[seeds]])]
+    starts, entries = gather(system.starts, seeds)
+    variables, ranks = system.variables[entries], owners(starts)
+    best = np.full(system.n, len(seeds))
+    np.minimum.at(best, variables, ranks)
+    wins = all_of(starts, best[variables] == ranks)[ranks]
+    labels[variables[wins]] = ranks[wins]
+    return labels
+
+
+def _have_few_solutions(system: System, asked: Flags, stop: Pulse) -> Flags:
+    """Which of the `asked` do. A wide sum must not displace the groups that it crosses."""
+    seeds = np.flatnonzero(asked & (system.rule_of >= 0))
+    rules, firsts = np.unique(system.rule_of[seeds], return_index=True)
+    is_few = np.ones(len(system.rules) + 2, bool)
+    failures = 0
+    for rule, seed in zip(rules.tolist(), seeds[firsts].tolist(), strict=True):
+        if math.prod(system.rules[rule].sizes) > MOST_VALUES:
+            stop.check()
+            alone = np.sort(system.scope(seed)), np.array([seed])
+            is_few[rule] = failures < MOST_FAILURES and solutions(system.part(*alone)) is not None
+            failures += not is_few[rule]
+    return asked & is_few[system.rule_of]
+
+
+def _felt(system: System) -> Floats:
+    return np.minimum(1, WIDE / np.diff(system.starts))
+
+
+def _worthwhile(
+    system: System, groups: Groups, shares: Floats, before: Floats, is_soft: Flags, is_ring: Flags
+) -> Groups:
+    """The groups that at least halve the expected violations on their variables."""
+    _, members = listed_by(groups.group_of, len(groups))
+    pattern_starts = offsets([len(pattern.shares) for pattern in groups.patterns])
+    marginals = np.concatenate([pattern.shares for pattern in groups.patterns])
+    shares = shares.copy()
+    places = gather(system.value_starts, members)[1]
+    shares[places] = marginals[gather(pattern_starts, groups.pattern_of)[1]]
+    around, lengths = group_around(system, groups.group_of), np.diff(system.starts)
+    felt = _felt(system)
+    before, after = before * felt, chances(system, shares) * felt
+
+    owner, group = owners(system.starts), groups.group_of[system.variables]
+    crosses = (group >= 0) & (around < 0)[owner]
+    owner, group = owner[crosses], group[crosses]
+    was, will_be = (np.bincount(group, own[owner], len(groups)) for own in (before, after))
+    inside = np.array([pattern.tightness for pattern in groups.patterns])[groups.pattern_of]
+    # A one-hot group stops every chain that moves one variable at a time, whatever its weights.
+    has_ring = np.bincount(around[is_ring & (around >= 0)], minlength=len(groups)) > 0
+    inside[has_ring] = np.maximum(inside[has_ring], math.log(2))
+    kept = (inside >= LEAST_TIGHTNESS) & (2 * will_be <= inside + was)
+    kept &= np.bincount(group, minlength=len(groups)) > 0
+
+    is_gone = np.append(kept, False)[around]
+    load = np.minimum(before, after)[~is_gone & ~is_soft] @ lengths[~is_gone & ~is_soft]
+    left = system.n - np.append(kept, False)[groups.group_of].sum() + kept.sum()
+    return groups.only(kept & (load <= HOPELESS_LOAD * left))

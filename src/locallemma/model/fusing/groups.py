@@ -1,0 +1,138 @@
+"""Disjoint groups of variables, each with its solutions and their weights."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from locallemma.errors import UnsatisfiableError
+from locallemma.model.arrays import Domain, Flags, Floats, Indices, Offsets, Values, Weight, gather
+from locallemma.model.fusing.rows import all_of, kinds, listed_by, owners, pair_kinds
+from locallemma.model.fusing.solutions import solutions
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.system import System
+
+#: After this many unlike groups with too many solutions, the rest are not tried.
+MOST_FAILURES = 200
+
+
+class Pulse(Protocol):
+    def check(self) -> None:
+        """Raise if the work should stop."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """What like groups share."""
+
+    rows: Values  # a solution each, with a column for each member, ascending
+    weights: Domain
+    tightness: float  # -ln P[the constraints inside hold]
+    shares: Floats  # the marginal of each value of each member
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    group_of: Offsets  # for each variable, or -1
+    pattern_of: Offsets  # for each group
+    patterns: Sequence[Pattern]
+
+    def __len__(self) -> int:
+        return len(self.pattern_of)
+
+    def only(self, kept: Flags) -> "Groups":
+        names = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        used, pattern_of = np.unique(self.pattern_of[kept], return_inverse=True)
+        return Groups(names[self.group_of], pattern_of, [self.patterns[p] for p in used])
+
+    def beside(self, others: "Groups") -> "Groups":
+        return Groups(
+            np.where(others.group_of >= 0, others.group_of + len(self), self.group_of),
+            np.concatenate([self.pattern_of, others.pattern_of + len(self.patterns)]),
+            [*self.patterns, *others.patterns],
+        )
+
+
+def group_around(system: System, group_of: Indices) -> Offsets:
+    """For each constraint, the group that has all its variables, or -1."""
+    groups = group_of[system.variables]
+    first = groups[system.starts[:-1]]
+    is_inside = all_of(system.starts, groups == np.repeat(first, np.diff(system.starts)))
+    return np.where(is_inside, first, -1)
+
+
+def solved(system: System, labels: Indices, stop: Pulse) -> Groups:
+    """Of the sets of variables that share a label other than -1, those with few solutions.
+
+    Each set must have a constraint inside it. Raises `UnsatisfiableError` if one has no solution.
+    """
+    group_of = np.full(system.n, -1)
+    names, group_of[labels >= 0] = np.unique(labels[labels >= 0], return_inverse=True)
+    if not len(names):
+        return Groups(group_of, np.zeros(0, np.int64), [])
+    member_starts, members = listed_by(group_of, len(names))
+    place_of = np.zeros(system.n, np.int64)
+    place_of[members] = np.arange(len(members)) - member_starts[group_of[members]]
+
+    around = group_around(system, group_of)
+    inner = np.flatnonzero(around >= 0)
+    starts, entries = gather(system.starts, inner)
+    rules = system.rule_of[inner][owners(starts)]
+    _, kind_of = kinds(starts, rules, place_of[system.variables[entries]], system.values[entries])
+    inner_starts, order = listed_by(around[inner], len(names), kind_of)
+    _, layout_of = kinds(inner_starts, kind_of[order])
+    supports: dict[tuple[bool, ...], int] = {}
+    support_of = [supports.setdefault(tuple(map(bool, d)), len(supports)) for d in system.domains]
+    domains = system.domain_of[members]
+    _, shape_of = pair_kinds(layout_of, kinds(member_starts, np.array(support_of)[domains])[1])
+    examples, pattern_of = pair_kinds(layout_of, kinds(member_starts, domains)[1])
+
+    found: dict[int, Values | None] = {}
+    patterns, is_solved, failures = [], np.zeros(len(examples), bool), 0
+    for number, group in enumerate(examples.tolist()):
+        stop.check()
+        shape = int(shape_of[group])
+        if found.get(shape, True if failures < MOST_FAILURES else None) is None:
+            continue
+        part = system.part(
+            members[member_starts[group] : member_starts[group + 1]],
+            inner[order[inner_starts[group] : inner_starts[group + 1]]],
+        )
+        if shape not in found:
+            found[shape] = solutions(part)
+        if (rows := found[shape]) is None:
+            failures += 1
+        else:
+            is_solved[number] = True
+            patterns.append(_weighed(part, rows))
+    every = Groups(group_of, (np.cumsum(is_solved) - 1)[pattern_of], patterns)
+    return every.only(is_solved[pattern_of])
+
+
+def _weighed(part: System, rows: Values) -> Pattern:
+    if not len(rows):
+        raise UnsatisfiableError("the problem is unsatisfiable: a tight group has no solution")
+    weights = np.ones(len(rows), object)
+    log_total = 0.0
+    for variable in range(part.n):
+        domain = part.domain(variable)
+        if any(weight not in (0, 1) for weight in domain):
+            weights *= np.array(domain, object)[rows[:, variable]]
+        log_total += _log(sum(max(weight, -weight) for weight in domain))
+    for constraint in np.flatnonzero(part.rule_of >= 0).tolist():
+        if isinstance(factor := part.rules[part.rule_of[constraint]], Factor):
+            places = np.ravel_multi_index(tuple(rows[:, part.scope(constraint)].T), factor.sizes)
+            weights *= np.array([factor.entries[place] for place in places.tolist()], object)
+            log_total += _log(factor.largest)
+    logs = np.array([_log(abs(weight)) for weight in weights])
+    masses = np.exp(logs - logs.max())
+    places = (rows + part.value_starts[:-1]).ravel()
+    shares = np.bincount(places, masses.repeat(part.n), part.value_starts[-1]) / masses.sum()
+    tightness = log_total - logs.max() - math.log(masses.sum())
+    return Pattern(rows, tuple(weights.tolist()), tightness, shares)
+
+
+def _log(weight: Weight) -> float:
+    return math.log(weight.numerator) - math.log(weight.denominator)
