@@ -12,6 +12,9 @@ from locallemma.model.system import System
 from locallemma.running.stop import Stop
 from locallemma.running.workers import Shared
 
+#: A unit of work, which is about one pinned form, and each variable of a typical constraint.
+WORK_SECONDS, LITERAL_SECONDS = 6e-8, 6e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
@@ -28,6 +31,7 @@ class Enclosures:
     intervals: Floats
     cuts: Floats  # for each item, the largest tolerance that would look further
     works: Offsets
+    seconds: float  # nominal: from the work, never the clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +53,13 @@ class Recursion:
         view = View(self.system)
         twins = self.shared.get("twins", lambda: Twins(view, stop.flag), stop)
         counter = Counter(view, twins, self.limits, self.lopsided)
+        size = len(self.system.variables) / max(self.system.m, 1)
+        pace = WORK_SECONDS + LITERAL_SECONDS * size
 
         def enclose(chunk: Chunk, stop: Stop) -> Enclosures:
-            return Enclosures(
-                *counter.enclose(
-                    chunk.items,
-                    chunk.tolerances,
-                    chunk.allowance,
-                    stop.flag,
-                    marginals=chunk.marginals,
-                )
+            intervals, cuts, works = counter.enclose(
+                chunk.items, chunk.tolerances, chunk.allowance, stop.flag, marginals=chunk.marginals
             )
+            return Enclosures(intervals, cuts, works, pace * (int(works.sum()) + len(works)))
 
         return enclose

@@ -19,6 +19,8 @@ DEPTH = 4.0
 FIRST_ALLOWANCE, MOST_ALLOWANCE = 1000.0, 2.0**60
 #: Chunks are about a millisecond of work or more.
 CHUNK_WORK, MOST_CHUNKS = 10_000, 256
+#: What a chunk costs outside the kernel.
+CHUNK_SECONDS = 1e-4
 #: Rounding leaves nothing to gain below this.
 LEAST_THRESHOLD = 1e-290
 
@@ -31,6 +33,7 @@ class Schedule:
     ) -> None:
         self._session, self._items, self._marginals = session, items, marginals
         self.cuts = np.full(len(items), np.inf)
+        self.spent = 0.0  # nominal seconds
         self._tolerances = np.ones(len(items))
         self._works = np.ones(len(items), np.int64)
         self._ran_out = np.zeros(len(items), bool)
@@ -53,6 +56,7 @@ class Schedule:
             )
             with closing(self._session.map(tasks, stop)) as results:
                 for places, result in zip(chunks, results, strict=False):
+                    self.spent += result.seconds + CHUNK_SECONDS
                     if not stop.requested:
                         self.cuts[places], self._works[places] = result.cuts, result.works
                         self._ran_out[places] = result.cuts > self._tolerances[places]
