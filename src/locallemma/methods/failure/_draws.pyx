@@ -21,6 +21,8 @@ import math
 
 import numpy as np
 
+from locallemma.errors import UnsatisfiableError
+
 cdef uint64_t ALL = ~<uint64_t>0
 
 
@@ -33,25 +35,36 @@ cdef class Drawer:
     cdef vector[int32_t] values
     cdef Random shared
     cdef Random[64] randoms
-    cdef int32_t[64] violated  # how many constraints each lane violates
-    cdef readonly bint is_plain
+    cdef int32_t[64] violated  # how many constraints each lane violates; at most 1 if plain
+    cdef bint is_plain
+    cdef bint is_certain  # an empty constraint is violated by every assignment
     cdef readonly double log_scale, error
 
-    def __init__(self, View view):
-        system = view.system
+    def __init__(self, system):
+        self.is_certain = np.diff(system.starts).min(initial=1) == 0
+        if self.is_certain:
+            system = system.with_constraints(np.zeros(0, int))
+        view = View(system)
         self.workspace = Workspace(view, np.zeros((system.n, 3)), np.zeros(system.m, bool))
         self.block, self.f = Block(system), &self.workspace.formula
-        self.values.resize(np.diff(system.starts).max())
+        self.values.resize(np.diff(system.starts).max(initial=0))
+        self.is_plain = True
+        if not self.is_certain:
+            self.weigh()
+
+    cdef weigh(self):
         logs = self.workspace.log_chances()
         cdef int32_t index
         for index in np.flatnonzero(logs < -300).tolist():
             if self.f.inputs[index].form == DIAGRAM:  # its chance may have been raised
                 walk_back_exactly(self.f, self.f.inputs + index, True)
                 logs[index] = log_of(self.f.reach[0])
+        if logs.max(initial=-math.inf) == -math.inf:
+            raise UnsatisfiableError("no assignment violates a constraint")
         sums = np.cumsum(np.exp(logs - logs.max()))
         log_sum = logs.max() + math.log(sums[len(sums) - 1])
         self.is_plain, self.log_scale = log_sum > 0, min(log_sum, 0)
-        self.error = 4 * self.f.error + system.m * 2.0**-51
+        self.error = 4 * self.f.error + len(logs) * 2.0**-51
         self.cumulative = sums / sums[len(sums) - 1]
 
     def tally(self, uint64_t seed, uint64_t first, int64_t blocks, stop):
@@ -66,7 +79,7 @@ cdef class Drawer:
                 self.start(seed, first + block)
                 self.draw()
                 for lane in range(64):
-                    times[min(self.violated[lane], 1) if self.is_plain else self.violated[lane]] += 1
+                    times[self.violated[lane]] += 1
         counts, often = np.array(list(dict(times).items()), np.int64).reshape(-1, 2).T
         return (counts > 0) / np.maximum(counts, 1), often
 
@@ -123,7 +136,7 @@ cdef class Drawer:
         cdef int lane
         draw_lanes(&f.flat, lanes, 0, 64, &self.shared, self.randoms)
         for lane in range(64):
-            self.violated[lane] = 0
+            self.violated[lane] = self.is_certain
             if not self.is_plain:
                 index = upper_bound(
                     self.cumulative.begin(), self.cumulative.end(), uniform(self.randoms + lane)

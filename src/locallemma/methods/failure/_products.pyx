@@ -1,4 +1,4 @@
-"""Encloses the chance that some clauses all hold, by splitting their violation into disjoint events.
+"""Encloses the chance that some clauses hold, by splitting their violation into disjoint events.
 
 That a clause is the first violated is its own chance, times the chance that the earlier ones hold
 once its variables are pinned: the same question again. Clauses too unlikely to matter are not
@@ -11,7 +11,7 @@ from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from locallemma.kernel._intervals cimport Interval
-from locallemma.kernel._view cimport Flat, View, address, is_raised
+from locallemma.kernel._view cimport Domain, Flat, View, address, is_raised
 
 import numpy as np
 
@@ -26,7 +26,7 @@ cdef struct Term:
 
 cdef struct Variable:
     int32_t pin
-    int32_t row  # of its domain
+    int32_t row, size  # of its domain
 
 
 cdef bint is_likelier(const Term& one, const Term& other) noexcept nogil:
@@ -52,10 +52,10 @@ cdef class Expander:
         self.tails = np.cumsum(chances[::-1])[::-1].copy()
         self.met.assign(self.flat.m, 0)
         cdef int32_t variable
+        cdef const Domain* domain
         for variable in range(self.flat.n):
-            self.variables.push_back(
-                Variable(FREE, self.flat.domains[self.flat.domain_of[variable]].row)
-            )
+            domain = self.flat.domains + self.flat.domain_of[variable]
+            self.variables.push_back(Variable(FREE, domain.row, domain.size))
 
     def enclose(
         self, const int64_t[::1] items, const double[::1] tolerances, int64_t allowance, stop
@@ -173,7 +173,7 @@ cdef class Expander:
         cdef int64_t start = self.terms.size(), kept, at, entry, last = 0
         cdef int32_t clause, free
         cdef double chance
-        cdef bint is_stale = True
+        cdef bint is_stale = True, may_pin = True
         self.terms.resize(start + end - first)
         while is_stale:
             is_stale, kept = False, start
@@ -191,14 +191,15 @@ cdef class Expander:
                 if free == 0:
                     forced[0] = 0
                     return 0
-                if free == 1 and flat.domains[flat.domain_of[flat.variables[last]]].size == 2:
+                variable = &self.variables[flat.variables[last]]
+                if free == 1 and may_pin and variable.size == 2:
                     self.pin(flat.variables[last], 1 - flat.values[last])
-                    variable = &self.variables[flat.variables[last]]
                     forced[0] *= flat.weight[variable.row + variable.pin]
                     is_stale = kept > start
                 elif free > 0:
                     self.terms[kept] = Term(chance, clause)
                     kept += 1
             first, end = start, kept
+            may_pin = self.work < self.allowance and not is_raised(self.stop)
         self.terms.resize(end)
         return 0

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from locallemma.methods.bounds import ROUNDING, Bounds
+from locallemma.model.arrays import Floats
 
 UNKNOWN = Bounds(-math.inf, 0.0)
 #: Below this logarithm, a chance `F` and its hazard `-ln(1 - F)` agree to within a rounding.
@@ -27,22 +28,23 @@ def opposite(holding: Bounds) -> Bounds:
     return widened(*(math.log(end) if end > 0 else -math.inf for end in ends))
 
 
-def either(chances: Iterable[Bounds]) -> Bounds:
-    """The chance that some of these independent events occurs.
+def either(chances: Iterable[tuple[Bounds, int]]) -> Bounds:
+    """The chance that one of some independent events occurs: of each chance, so many.
 
     Their hazards add. A relative error in each chance makes at most that error in the result, so
     the roundings stay small even where a hazard is ill-conditioned.
     """
-    ends = np.array([(chance.lower, chance.upper) for chance in chances]).reshape(-1, 2)
-    return widened(_either(ends[:, 0]), _either(ends[:, 1]), 16 * ROUNDING)
+    rows = [(chance.lower, chance.upper, times) for chance, times in chances]
+    lowers, uppers, times = np.array(rows, float).reshape(-1, 3).T
+    return widened(_either(lowers, times), _either(uppers, times), 32 * ROUNDING)
 
 
-def _either(logs: np.ndarray) -> float:
+def _either(logs: Floats, times: Floats) -> float:
     top = float(logs.max(initial=-math.inf))
     if top == -math.inf or top >= -ROUNDING:
         return min(top, 0.0)
     hazards = logs.copy()
     hazards[logs > RARE] = np.log(-np.log1p(-np.exp(logs[logs > RARE])))
     top = float(hazards.max())
-    hazard = top + math.log(math.fsum(np.exp(hazards - top)))
+    hazard = top + math.log(math.fsum(times * np.exp(hazards - top)))
     return hazard if hazard < RARE else math.log(-math.expm1(-math.exp(hazard)))

@@ -44,7 +44,7 @@ class Scoring:
     system: System
 
     def start(self, stop: Stop) -> Callable[[Blocks, Stop], Tally]:
-        drawer = Drawer(View(self.system))
+        drawer = Drawer(self.system)
 
         def tally(blocks: Blocks, stop: Stop) -> Tally:
             scores, times = drawer.tally(blocks.seed, blocks.first, blocks.count, stop.flag)
@@ -55,12 +55,21 @@ class Scoring:
 
 @dataclass(frozen=True, eq=False)
 class Violations:
-    """Exact samples of the assignments that violate something, of which there must be one."""
+    """Exact samples of the assignments that violate something."""
 
     system: System
 
+    @classmethod
+    def of(cls, system: System) -> "Violations":
+        """For a system that was not simplified, which would drop some of them.
+
+        Raises `UnsatisfiableError` if there is none.
+        """
+        Drawer(system)
+        return cls(system)
+
     def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
-        drawer = Drawer(View(self.system))
+        drawer = Drawer(self.system)
         return lambda batch, stop: Drawn(
             drawer.sample(batch.seed, batch.first, batch.count, stop.flag)
         )

@@ -35,7 +35,7 @@ class NarrowingSum(ABC):
 
     @property
     def spent(self) -> float:
-        """Nominal seconds of one core. They follow counted work, so a pause repeats on any clock."""
+        """Nominal seconds of one core. They follow counted work, so pauses repeat exactly."""
         return self._schedule.spent
 
     def narrow(
