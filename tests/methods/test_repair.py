@@ -104,8 +104,30 @@ def test_the_trial_ends_on_unsatisfiable_and_dense_input(method):
     case = Case.on([[1, 1]] * 3)
     for falsifying in itertools.product([0, 1], repeat=3):
         case.add_clause([0, 1, 2], falsifying)
-    assert not method(case.system).passes_trial(Stop())
-    assert not method(random_cnf(500, 3, 12, seed=1).system()).passes_trial(Stop())
+    assert method(case.system).trial(Stop(), 1) is None
+    assert method(random_cnf(500, 3, 12, seed=1).system()).trial(Stop(), 0.1) is None
+
+
+@pytest.mark.parametrize("method", [Repair.of, Rejection])
+def test_a_trial_counts_its_work(method):
+    loose, dense = (method(simplify(random_cnf(300, 8, d, seed=1).system())) for d in (2, 15))
+    assert 0 < loose.trial(Stop(), 1) < dense.trial(Stop(), 1) == dense.trial(Stop(), 0.3)
+    assert method(random_cnf(3000, 8, 5, seed=1).system()).trial(Stop(), 1e-6) is None
+
+
+@pytest.mark.parametrize("ones", [2, 6, 8])
+def test_rejection_is_fair_and_repeatable_whether_or_not_rounds_are_shared(ones):
+    case = Case.on([[1, 1]] * ones + [[1, 2, 3]])
+    for variable in range(ones):
+        case.add_clause([variable], [0])
+    job = Rejection(case.system)
+    whole = draw(job, 6400)
+    assert p_value(whole, case.solutions) > SIGNIFICANCE
+    pairs = {(a, b): (a + 1) * (b + 1) for a in range(3) for b in range(3)}
+    assert p_value(whole[:, -1].reshape(-1, 2), pairs) > SIGNIFICANCE
+    assert np.array_equal(
+        np.concatenate([draw(job, 5, first=at) for at in range(0, 200, 5)]), whole[:200]
+    )
 
 
 def test_the_final_check_finds_exactly_the_violating_rows():

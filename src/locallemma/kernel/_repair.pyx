@@ -6,7 +6,7 @@ one that rests on a raised chance is below 1e-50, or else infinite and never tos
 
 cimport cython
 from libc.math cimport exp
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint64_t
 from libcpp.algorithm cimport sort
 
 from locallemma.kernel._formula cimport *
@@ -48,7 +48,7 @@ cdef class Repairer:
     cdef int lane, depth
     cdef Constraints heavy_inputs
     cdef const int32_t* stop
-    cdef int64_t work_limit
+    cdef int64_t work_limit, most_each, most_in_all
     cdef readonly int64_t work
     cdef readonly Tally tally
 
@@ -59,14 +59,18 @@ cdef class Repairer:
             view.flat.m * sizeof(Constraint*), False
         )
 
-    def draw(self, uint64_t seed, uint64_t first, int count, int64_t work_limit, stop):
+    def draw(
+        self, uint64_t seed, uint64_t first, int count, int64_t work_limit, stop,
+        int64_t total_limit=INT64_MAX,
+    ):
         cdef Formula* f = self.f
         cdef int start = first & 63, end = start + count, lane
         cdef Random shared = stream(seed, BLOCK_OF_SAMPLES, first >> 6)
         cdef Mark root = mark(f)
         if not start < end <= 64:
             raise ValueError("the samples of one call lie in one block of 64")
-        self.stop, self.work_limit, self.work = <int32_t*>address(stop), work_limit, 0
+        self.stop, self.work = <int32_t*>address(stop), 0
+        self.most_each, self.most_in_all = work_limit, total_limit
         self.heavy_inputs.count = 0
         with nogil:
             for lane in range(start, end):
@@ -94,6 +98,7 @@ cdef class Repairer:
                 self.lane = lowest_lane(failed)
                 failed &= failed - 1
                 self.random, self.depth, f.work = self.randoms + self.lane, 0, 0
+                self.work_limit = min(self.most_each, self.most_in_all - self.work)
                 self.redraw(f.inputs + f.prefix, False)
                 self.work += f.work
             move_prefix(f, f.prefix + 1)

@@ -1,5 +1,6 @@
 """The two plain ways to reach a solution: Moser-Tardos, and rejection."""
 
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -9,6 +10,9 @@ from locallemma.kernel._view cimport Flat, View, address, draw_value, follow, is
 from locallemma.model._packed cimport CLAUSE, NOT_ALL_EQUAL
 
 import numpy as np
+
+cdef extern from *:
+    int count_lanes "__builtin_popcountll"(uint64_t) noexcept nogil
 
 
 cdef inline bint is_violated(const Flat* flat, const uint16_t* row, int32_t index) noexcept nogil:
@@ -70,34 +74,88 @@ def moser_tardos(View view, uint64_t seed, int64_t work_limit, stop):
     return result if suspects.empty() else None
 
 
-def reject(View view, uint64_t seed, uint64_t first, int64_t count, int64_t rounds, stop):
-    cdef const Flat* flat = &view.flat
-    cdef Block block = Block(view.system)
-    result = np.empty((count, flat.n), np.uint16)
-    cdef uint16_t* rows = <uint16_t*>address(result)
-    cdef const int32_t* flag = <int32_t*>address(stop)
+@cython.final
+cdef class Rejecter:
+    cdef View view
+    cdef Block block
     cdef Random shared
     cdef Random[64] own
-    cdef int64_t done = 0, left
-    cdef int32_t index, lane
-    cdef uint64_t alive
-    with nogil:
-        while done < count:
-            shared = stream(seed, BLOCK_OF_SAMPLES, first + done)
-            for lane in range(64):
-                own[lane] = stream(seed, ONE_SAMPLE, 64 * (first + done) + lane)
-            alive, left = 0, rounds
-            while not alive and left and not is_raised(flag):
-                left -= 1
-                draw_lanes(flat, block.lanes, 0, 64, &shared, own)
-                alive = lanes_between(0, 64)
-                for index in range(flat.m):
-                    alive &= ~violating(flat, block.lanes, index, alive)
-                    if not alive:
-                        break
+    cdef readonly int64_t rounds, literals
+
+    def __init__(self, View view):
+        self.view, self.block = view, Block(view.system)
+
+    cdef void begin(self, uint64_t seed, uint64_t index) noexcept nogil:
+        cdef int lane
+        self.shared = stream(seed, BLOCK_OF_SAMPLES, index)
+        for lane in range(64):
+            self.own[lane] = stream(seed, ONE_SAMPLE, 64 * index + lane)
+
+    cdef uint64_t try_round(self) noexcept nogil:
+        """Make 64 tries, and return the lanes of those that violate nothing."""
+        cdef const Flat* flat = &self.view.flat
+        cdef uint64_t alive = lanes_between(0, 64)
+        cdef int32_t index
+        self.rounds += 1
+        draw_lanes(flat, self.block.lanes, 0, 64, &self.shared, self.own)
+        for index in range(flat.m):
+            self.literals += (flat.starts[index + 1] - flat.starts[index]) * (
+                1 if flat.rule_of[index] < 0 else 2 * count_lanes(alive)
+            )
+            alive &= ~violating(flat, self.block.lanes, index, alive)
             if not alive:
                 break
-            for index in range(flat.n):
-                rows[done * flat.n + index] = value_of(block.lanes, index, lowest_lane(alive))
-            done += 1
-    return result[:done].astype(block.value_type)
+        return alive
+
+    cdef void copy(self, int lane, uint16_t* row) noexcept nogil:
+        cdef int32_t variable
+        for variable in range(self.view.flat.n):
+            row[variable] = value_of(self.block.lanes, variable, lane)
+
+    def successes(self, uint64_t seed, int64_t enough, int64_t rounds, stop):
+        cdef const int32_t* flag = <int32_t*>address(stop)
+        cdef int64_t found = 0
+        rounds += self.rounds
+        with nogil:
+            self.begin(seed, 0)
+            while found < enough and self.rounds < rounds and not is_raised(flag):
+                found += count_lanes(self.try_round())
+        return found
+
+    def draw(self, uint64_t seed, int64_t first, int64_t count, int64_t rounds, stop):
+        """A block's samples share their rounds while each yields about one, and then have their own.
+
+        Which try a sample gets depends only on which tries succeed, so it is a fair draw.
+        """
+        cdef int64_t n = self.view.flat.n, number = first, end = first + count, found, left
+        result = np.empty((count, n), np.uint16)
+        cdef uint16_t* rows = <uint16_t*>address(result)
+        cdef const int32_t* flag = <int32_t*>address(stop)
+        cdef int64_t block_end
+        cdef uint64_t alive
+        with nogil:
+            while number < end and not is_raised(flag):
+                if number == first or number & 63 == 0:
+                    found, block_end = number & ~63, min(end, (number | 63) + 1)
+                    self.begin(~seed, number >> 6)
+                    left = 2
+                    while left and found < block_end and not is_raised(flag):
+                        alive = self.try_round()
+                        left += count_lanes(alive) - 1
+                        while alive and found < block_end:
+                            if found == number:
+                                self.copy(lowest_lane(alive), rows + (number - first) * n)
+                                number += 1
+                            found += 1
+                            alive &= alive - 1
+                    if number == block_end:
+                        continue
+                self.begin(seed, number)
+                alive, left = 0, rounds
+                while not alive and left and not is_raised(flag):
+                    alive, left = self.try_round(), left - 1
+                if not alive:
+                    break
+                self.copy(lowest_lane(alive), rows + (number - first) * n)
+                number += 1
+        return result[:number - first].astype(self.block.value_type)

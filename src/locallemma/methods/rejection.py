@@ -1,17 +1,23 @@
 """Draws every variable afresh until all constraints hold. Exact, at about `exp(m p)` tries."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
-from locallemma.kernel._resampling import reject
+import numpy as np
+
+from locallemma.kernel._resampling import Rejecter
 from locallemma.kernel._view import View
 from locallemma.model.system import System
 from locallemma.running.batches import TRIAL_SEED, Batch, Drawn
 from locallemma.running.stop import Stop
 
-#: A round is 64 tries. The trial has a few seconds' worth of variables and literals.
+#: A round is 64 tries. The longest trial has a few seconds' worth of variables and literals.
 TRIAL_WORK = 3_000_000_000
 ROUND_WORK, TRIAL_SAMPLES = 1000, 4
+#: Nominal seconds of one unit of that work.
+WORK_SECONDS = 2e-9
 #: Rounds that a real sample may take, over those that a trial's may: a cut-off is then most rare.
 HEADROOM = 30
 
@@ -21,25 +27,46 @@ class Rejection:
     system: System
 
     def passes_trial(self, stop: Stop) -> bool:
-        """Whether enough tries succeed, judged on samples that are thrown away."""
-        view = View(self.system)
-        rows = reject(view, TRIAL_SEED, 0, TRIAL_SAMPLES, self._trial_rounds(), stop.flag)
-        stop.check()
-        return len(rows) == TRIAL_SAMPLES
+        return self.trial(stop, 1) is not None
+
+    def trial(self, stop: Stop, effort: float) -> float | None:
+        """Nominal seconds a sample, or None if too few tries succeed in `effort` such seconds.
+
+        From an effort of 1 it is as patient as it ever is. Its tries are thrown away.
+        """
+        rejecter = Rejecter(View(self.system))
+        most = TRIAL_SAMPLES * self._trial_rounds()
+        budget = math.inf if effort >= 1 else effort / WORK_SECONDS
+        found = work = 0
+        while found < TRIAL_SAMPLES and rejecter.rounds < most and work < budget:
+            # Most rounds end at an early constraint, so the work is counted as it goes.
+            rounds = min(1 + rejecter.rounds // 4, most - rejecter.rounds)
+            seed = TRIAL_SEED + rejecter.rounds
+            found += rejecter.successes(seed, TRIAL_SAMPLES - found, rounds, stop.flag)
+            work = rejecter.rounds * self._draw_work + rejecter.literals
+            stop.check()
+        return (work / found + self.system.n) * WORK_SECONDS if found >= TRIAL_SAMPLES else None
 
     def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
-        view, rounds = View(self.system), HEADROOM * self._trial_rounds()
+        rejecter, rounds = Rejecter(View(self.system)), HEADROOM * self._trial_rounds()
 
         def draw(batch: Batch, stop: Stop) -> Drawn:
-            rows = reject(view, batch.seed, batch.first, batch.count, rounds, stop.flag)
+            rows = rejecter.draw(batch.seed, batch.first, batch.count, rounds, stop.flag)
             return Drawn(rows, f"rejection found no solution in {64 * rounds:,} tries")
 
         return draw
 
+    @cached_property
+    def _draw_work(self) -> int:
+        return ROUND_WORK + draw_work(self.system)
+
     def _trial_rounds(self) -> int:
         system = self.system
-        is_fair_coin = [len(domain) == 2 and domain[0] == domain[1] for domain in system.domains]
-        # Only fair coins and native constraints are done for all 64 tries at once.
-        draws = system.n * (1 if all(is_fair_coin) else 256)
         tests = len(system.variables) * (64 if system.rules else 1)
-        return max(1, TRIAL_WORK // TRIAL_SAMPLES // (draws + tests + ROUND_WORK))
+        return max(1, TRIAL_WORK // TRIAL_SAMPLES // (self._draw_work + tests))
+
+
+def draw_work(system: System) -> int:
+    """The work to draw every variable 64 times. Only fair coins are drawn at once."""
+    is_fair_coin = [len(domain) == 2 and domain[0] == domain[1] for domain in system.domains]
+    return int(np.where(is_fair_coin, 2, 300)[system.domain_of].sum())

@@ -8,6 +8,7 @@ import numpy as np
 from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
 from locallemma.lemma.certificate import certify, heavy_last, split_not_all_equal
+from locallemma.methods import rejection
 from locallemma.model.arrays import Flags, Floats
 from locallemma.model.system import System
 from locallemma.running.batches import BLOCK, TRIAL_SEED, Batch, Drawn
@@ -16,6 +17,8 @@ from locallemma.running.stop import Stop
 #: Steps that mending one violation may take: some seconds' worth, and a fiftieth of it on trial.
 WORK_LIMIT = 200_000_000
 TRIAL_WORK_LIMIT = WORK_LIMIT // 50
+#: Nominal seconds of one such step.
+WORK_SECONDS = 1e-7
 #: A trial draws samples until it has met about this many violations.
 TRIAL_VIOLATIONS = 200
 #: Less makes pinned constraints fit too rarely; more raises every price.
@@ -40,14 +43,25 @@ class Repair:
         return cls(ordered, certificate.limits, lopsided, certificate.heavy_price, violations)
 
     def passes_trial(self, stop: Stop) -> bool:
-        """Whether the mending dies out, judged on samples that are thrown away.
+        return self.trial(stop, 1) is not None
 
-        Trying a real sample again after a cut-off would favour those that are quick to reach.
+    def trial(self, stop: Stop, effort: float) -> float | None:
+        """Nominal seconds a sample, or None if the mending does not die out in `effort` of them.
+
+        From an effort of 1 it is as patient as it ever is. Its samples are thrown away: trying a
+        real one again after a cut-off would favour those that are quick to reach.
         """
         count = min(BLOCK, 1 + int(TRIAL_VIOLATIONS / (self.violations + 1)))
-        rows = self._repairer().draw(TRIAL_SEED, 0, count, TRIAL_WORK_LIMIT, stop.flag)
+        repairer, total = self._repairer(), 2**62 if effort >= 1 else int(effort / WORK_SECONDS)
+        rows = repairer.draw(TRIAL_SEED, 0, count, TRIAL_WORK_LIMIT, stop.flag, total)
         stop.check()
-        return len(rows) == count
+        if len(rows) < count:
+            return None
+        system = self.system
+        # A diagram is walked for each sample, and any other constraint once for the block.
+        literals = np.diff(system.starts) @ np.where(system.rule_of < 0, 6, 2 * BLOCK)
+        passing = (rejection.draw_work(system) + int(literals)) / BLOCK + system.n / 4
+        return rejection.WORK_SECONDS * passing + WORK_SECONDS * repairer.work / count
 
     def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
         repairer = self._repairer()
