@@ -15,7 +15,8 @@ They share these arguments:
 """
 
 import time
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Generator, Hashable, Iterable
+from contextlib import closing
 from os import PathLike
 from typing import Any
 
@@ -38,7 +39,6 @@ from locallemma.model.draft import Draft
 from locallemma.model.limits import natural
 from locallemma.planning import counting, sampling, solving
 from locallemma.planning.diagnosis import diagnose
-from locallemma.running.batches import derived_seed
 from locallemma.running.stop import StoppedError
 
 
@@ -76,6 +76,7 @@ def check(problem: Problem, *, epsilon: float = 0.1, assume: Assumptions | None 
     """The problem's parameters, which conditions hold, and the plan, without running it."""
     draft, pinned = _draft(problem), pins(problem, assume)
     require_positive(epsilon, "epsilon")
+    requests.refuse_dnf(draft, "check")
     diagnosis = run(Settings([AUTO]), lambda context: diagnose(draft, pinned, context.stop))
     return report_of(diagnosis, float(epsilon))
 
@@ -243,11 +244,41 @@ def solve(
     [1, 1]
     """
     draft, pinned = _draft(problem), pins(problem, assume)
-    stream = derived_seed(seed_or_new(seed), 0)
+    chosen_seed = seed_or_new(seed)
     return run(
         Settings(solving.METHODS, method, time_limit, memory_limit=memory_limit),
-        lambda context: solving.solve(draft, pinned, stream, context)[1],
+        lambda context: requests.solve(draft, pinned, chosen_seed, context)[1],
     )
+
+
+def solutions(
+    problem: Problem,
+    limit: int | None = None,
+    *,
+    assume: Assumptions | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+) -> Generator[Values, None, None]:
+    """Every solution, or the first `limit`, once each: rows of value indices, found as needed.
+
+    The first are much alike, and no fair draw. A list that is cut short, as by the time limit,
+    ends in `NoAnswerError`. That limit runs from the first row asked for.
+
+    >>> from locallemma import cnf
+    >>> sorted(row.tolist() for row in solutions(cnf([[1, 2]])))
+    [[0, 1], [1, 0], [1, 1]]
+    """
+    draft, pinned = _draft(problem), pins(problem, assume)
+    most = None if limit is None else natural(limit, "the limit", 0)
+    settings = Settings([AUTO], AUTO, time_limit, memory_limit=memory_limit)
+    batches = requests.solutions(draft, pinned, most)
+
+    def rows() -> Generator[Values, None, None]:
+        with settings.started() as context, closing(batches(context)) as stream:
+            for batch in stream:
+                yield from batch
+
+    return rows()
 
 
 def _require_callable(progress: object) -> None:

@@ -1,6 +1,6 @@
 """The names that `locallemma` exports."""
 
-from locallemma.api.functions import check, count, marginals, read, sample, solve
+from locallemma.api.functions import check, count, marginals, read, sample, solutions, solve
 from locallemma.api.report import Report
 from locallemma.api.results import Count, Marginals
 from locallemma.api.samples import Samples
@@ -63,5 +63,6 @@ __all__ = [
     "predicate",
     "read",
     "sample",
+    "solutions",
     "solve",
 ]

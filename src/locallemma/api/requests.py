@@ -1,7 +1,7 @@
 """The requests on a checked problem, as the library and the command both make them."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 
@@ -11,15 +11,16 @@ from locallemma.api.results import Count, Marginals, count_of
 from locallemma.api.samples import Drawing
 from locallemma.building.inputs import listed
 from locallemma.building.problem import Problem
-from locallemma.errors import InputError, NoAnswerError
+from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
 from locallemma.methods.bounds import width_for
 from locallemma.methods.context import Context
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
-from locallemma.planning import counting, sampling
+from locallemma.planning import counting, sampling, solving
 from locallemma.planning import marginals as enclosing
 from locallemma.running import joining
+from locallemma.running.batches import derived_seed
 
 
 def count(
@@ -65,6 +66,7 @@ def sample(
     take: Callable[[Values, Drawing], None],
 ) -> Drawing:
     """Give `take` each batch in turn. Raises only before the first sample is made."""
+    refuse_dnf(draft, "sample")
     began = time.perf_counter()
     plan = sampling.plan(draft, pins, total, epsilon, context)
     guarantee = "exact"
@@ -100,6 +102,41 @@ def sample(
     )
 
 
+def solutions(
+    draft: Draft, pins: Sequence[Pin], limit: int | None
+) -> Callable[[Context], Generator[Values, None, None]]:
+    """What gives the first `limit` solutions, or all, of the problem as it now stands."""
+    from locallemma.planning.listing import Listing
+
+    listing = Listing(draft, pins)
+
+    def batches(context: Context) -> Generator[Values, None, None]:
+        left = limit
+        with closing(listing.batches(context)) as stream:
+            while left != 0 and (rows := next(stream, None)) is not None:
+                if left is not None:
+                    rows = rows[:left]
+                    left -= len(rows)
+                yield rows
+
+    return batches
+
+
+def solve(draft: Draft, pins: Sequence[Pin], seed: int, context: Context) -> tuple[str, Values]:
+    """The method that found a solution, and the shown variables' values in it."""
+    if not draft.complement:
+        return solving.solve(draft, pins, derived_seed(seed, 0), context)
+    for rows in solutions(draft, pins, 1)(context):
+        return "enumeration", rows[0]
+    raise UnsatisfiableError("the problem is unsatisfiable: no term can hold")
+
+
+def refuse_dnf(draft: Draft, request: str) -> None:
+    """The planner sees only the negated terms, and would answer for those."""
+    if draft.complement:
+        raise InputError(f"{request} does not take a DNF; count, solve and list do")
+
+
 def chosen_variables(problem: Problem, variables: Iterable[object] | None) -> Indices:
     shown = problem._draft.shown()
     if variables is None:
@@ -120,6 +157,7 @@ def marginals(
     progress: Callable[[Callable[[], Marginals], int], None] | None,
 ) -> Marginals:
     """`progress` gets a function for the present result, and how many variables are done."""
+    refuse_dnf(draft, "marginals")
     began = time.perf_counter()
 
     def result(table: enclosing.Table) -> Marginals:

@@ -61,6 +61,13 @@ class Settings:
             natural(self.seed, "the seed", 0)
 
     @contextmanager
+    def started(self) -> Iterator[Context]:
+        """A context whose time limit runs from now."""
+        seconds = None if self.time_limit is None else float(self.time_limit)
+        with Stop().within(seconds) as stop, self.context(stop) as context:
+            yield context
+
+    @contextmanager
     def context(self, stop: Stop) -> Iterator[Context]:
         with ExitStack() as stack:
             workers: Workers = Threads(int(self.jobs or available_cores()))
@@ -125,14 +132,13 @@ class Background(Generic[Result]):
 
 def run(settings: Settings, work: Callable[[Context], Result]) -> Result:
     """Do the work. After Ctrl-C, raise `Interrupted` with what it has."""
-    seconds = None if settings.time_limit is None else float(settings.time_limit)
-    with Stop().within(seconds) as stop, settings.context(stop) as context:
+    with settings.started() as context:
         background = Background(lambda: work(context))
         try:
             while not background.wait(0.1):  # a wait with no end would not notice every signal
                 pass
         except KeyboardInterrupt:
-            stop.request("the work was interrupted")
+            context.stop.request("the work was interrupted")
             try:
                 partial = background.result()
             except LocalLemmaError:

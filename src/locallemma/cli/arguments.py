@@ -2,7 +2,7 @@
 
 import math
 import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Sequence
 from dataclasses import fields
 
@@ -56,20 +56,25 @@ def add_time_limit(parser: ArgumentParser) -> None:
     )
 
 
-def add_plot(parser: ArgumentParser, what: str) -> None:
-    parser.add_argument("--plot", metavar="FILE", help=f"draw {what} as .png, .svg or .pdf")
-
-
-def add_effort(parser: ArgumentParser, methods: Sequence[str], *, parallel: bool = True) -> None:
-    add = parser.add_argument_group("effort").add_argument
-    add("--method", choices=methods, default=methods[0], help="default: %(default)s")
-    add_time_limit(parser)
-    add(
+def add_memory_limit(parser: _ActionsContainer) -> None:
+    parser.add_argument(
         "--memory-limit",
         type=_memory,
         metavar="SIZE",
         help="for elimination and outside solvers, such as 4G; a bare number is megabytes",
     )
+
+
+def add_plot(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", metavar="FILE", help=f"draw {what} as .png, .svg or .pdf")
+
+
+def add_effort(parser: ArgumentParser, methods: Sequence[str], *, parallel: bool = True) -> None:
+    group = parser.add_argument_group("effort")
+    add = group.add_argument
+    add("--method", choices=methods, default=methods[0], help="default: %(default)s")
+    add_time_limit(parser)
+    add_memory_limit(group)
     if parallel:
         add(
             "-j", "--jobs", type=natural, metavar="N", help="threads (default: the cores available)"

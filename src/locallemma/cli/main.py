@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from locallemma.cli.commands.base import Command
 
 #: `count` is the class `CountCommand` of `commands/count.py`, and so on.
-COMMANDS = ("check", "count", "sample", "marginals", "solve", "generate")
+COMMANDS = ("check", "count", "sample", "marginals", "solve", "list", "generate")
 
 
 def run() -> None:

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser
 from dataclasses import asdict
 
+from locallemma.api import requests
 from locallemma.api.report import Report, report_of
 from locallemma.cli import arguments, plots
 from locallemma.cli.commands.base import FULL, PARTIAL, Command
@@ -25,6 +26,7 @@ class CheckCommand(Command):
 
     def work(self, context: Context) -> None:
         problem, pins = self.read()
+        requests.refuse_dnf(problem._draft, "check")
         self._report = report_of(diagnose(problem._draft, pins, context.stop), self.args.epsilon)
 
     def conclude(self, failure: LocalLemmaError | None) -> int:

@@ -3,6 +3,7 @@
 import sys
 from argparse import ArgumentParser
 
+from locallemma.api import requests
 from locallemma.api.running import seed_or_new
 from locallemma.cli import arguments
 from locallemma.cli.commands.base import FULL, PARTIAL, Command, column_names, satisfiable
@@ -13,7 +14,6 @@ from locallemma.methods.context import Context
 from locallemma.model.arrays import Values
 from locallemma.model.draft import Draft
 from locallemma.planning import solving
-from locallemma.running.batches import derived_seed
 
 
 class SolveCommand(Command):
@@ -33,7 +33,7 @@ class SolveCommand(Command):
         self._seed = seed_or_new(self.args.seed)
         problem, pins = self.read()
         self._draft, self.status = problem._draft, "searching"
-        self._found = solving.solve(self._draft, pins, derived_seed(self._seed, 0), context)
+        self._found = requests.solve(self._draft, pins, self._seed, context)
 
     def conclude(self, failure: LocalLemmaError | None) -> int:
         self.tell(failure)

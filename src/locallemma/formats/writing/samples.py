@@ -1,12 +1,12 @@
-"""Samples as lines of text, or as a NumPy array file."""
+"""Samples as lines of text, as a CSV table, or as a NumPy array file."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import BinaryIO, Protocol
 
 import numpy as np
 
 from locallemma.formats.writing._lines import lines
-from locallemma.formats.writing.names import word
+from locallemma.formats.writing.names import cell, word
 from locallemma.model.arrays import Offsets, Values, offsets, value_type
 from locallemma.model.draft import Draft
 
@@ -23,8 +23,7 @@ class LineWriter:
 
     def __init__(self, draft: Draft, stream: BinaryIO) -> None:
         self._stream = stream
-        self._ending = b"0" if draft.style == "literals" else b""
-        words, self._first_words = _vocabulary(draft)
+        words, self._first_words, self._ending = self._vocabulary(draft)
         encoded = [text.encode() for text in words]
         self._words, self._starts = b"".join(encoded), offsets(list(map(len, encoded)))
         lengths = np.append(np.diff(self._starts), 0)
@@ -45,8 +44,42 @@ class LineWriter:
     def finish(self) -> None:
         """Nothing follows the last line."""
 
+    @staticmethod
+    def _vocabulary(draft: Draft) -> tuple[list[str], Offsets, bytes]:
+        """With no ending, a line loses the separator after its last word."""
+        return *_words(draft), b"0" if draft.style == "literals" else b""
 
-def _vocabulary(draft: Draft) -> tuple[list[str], Offsets]:
+
+class CsvWriter(LineWriter):
+    """The variables' names, and then a line of values for each sample."""
+
+    def __init__(self, draft: Draft, stream: BinaryIO) -> None:
+        super().__init__(draft, stream)
+        # It waits for the first row, so that a run which fails prints nothing.
+        self._header = ",".join(_field(draft.name(v)) for v in draft.shown().tolist()) + "\n"
+
+    def write(self, rows: Values) -> None:
+        self._write_header()
+        super().write(rows)
+
+    def finish(self) -> None:
+        self._write_header()
+
+    def _write_header(self) -> None:
+        self._stream.write(self._header.encode())
+        self._header = ""
+
+    @staticmethod
+    def _vocabulary(draft: Draft) -> tuple[list[str], Offsets, bytes]:
+        return *_value_words(draft, lambda _: "", lambda label: f"{_field(label)},"), b""
+
+
+def _field(name: Hashable) -> str:
+    """All text is quoted: some spreadsheets split at semicolons, and would find a formula there."""
+    return str(name) if isinstance(name, int) else '"' + cell(name).replace('"', '""') + '"'
+
+
+def _words(draft: Draft) -> tuple[list[str], Offsets]:
     """The words, and where each shown variable's values start among them."""
     shown = draft.shown().tolist()
     # DIMACS tools read numbers, whatever names a formula's comments give.
@@ -58,15 +91,24 @@ def _vocabulary(draft: Draft) -> tuple[list[str], Offsets]:
         if draft.style == "literals":
             words[::2] = [f"-{name} " for name in names]
         return words, np.arange(0, len(words), 2)
-    words = []
+    return _value_words(
+        draft,
+        lambda variable: f"{word(draft.name(variable))}=" if has_names else "",
+        lambda label: f"{word(label)} ",
+    )
+
+
+def _value_words(
+    draft: Draft, prefix_of: Callable[[int], str], text_of: Callable[[Hashable], str]
+) -> tuple[list[str], Offsets]:
+    words: list[str] = []
     known: dict[tuple[str, Sequence[Hashable]], int] = {}
     firsts = []
-    for variable in shown:
-        prefix = f"{word(draft.name(variable))}=" if has_names else ""
-        labels = draft.value_labels(variable)
+    for variable in draft.shown().tolist():
+        prefix, labels = prefix_of(variable), draft.value_labels(variable)
         firsts.append(known.setdefault((prefix, labels), len(words)))
         if firsts[-1] == len(words):
-            words += [f"{prefix}{word(label)} " for label in labels]
+            words += [prefix + text_of(label) for label in labels]
     return words, np.array(firsts, np.int64)
 
 
