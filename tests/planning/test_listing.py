@@ -75,9 +75,9 @@ def test_a_sat_solver_takes_over_without_a_repeat_or_a_gap(monkeypatch):
     }
     for name, value in limits.items():
         monkeypatch.setattr(listing, name, value)
-    calls, solutions = [], listing.sat.solutions
+    calls, solutions = [], listing.sat.stream_solutions
     monkeypatch.setattr(
-        listing.sat, "solutions", lambda *a, **k: calls.append(a) or solutions(*a, **k)
+        listing.sat, "stream_solutions", lambda *a, **k: calls.append(a) or solutions(*a, **k)
     )
     for seed in range(12):
         agrees_with_enumeration(random_case(seed, assignments=500), seed)
@@ -104,7 +104,7 @@ def test_eight_queens():
 
 
 def test_a_sum_is_pruned_as_it_goes(monkeypatch):
-    monkeypatch.delattr(listing.sat, "solutions")
+    monkeypatch.delattr(listing.sat, "stream_solutions")
     problem = locallemma.Problem()
     problem.add(sum(problem.boolean() for _ in range(60)) == 3)
     rows = listed(problem)
@@ -122,7 +122,7 @@ def test_a_sum_with_no_diagram():
 
 @pytest.mark.parametrize("shown", [None, 1500])
 def test_the_first_solutions_of_a_large_loose_problem(shown, monkeypatch):
-    monkeypatch.delattr(listing.sat, "solutions")
+    monkeypatch.delattr(listing.sat, "stream_solutions")
     problem = locallemma.Problem._of(random_cnf(3000, 10, 10, seed=1))
     if shown:
         problem.project(range(1, shown + 1))

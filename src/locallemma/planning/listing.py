@@ -218,7 +218,9 @@ def _listed(
         return
     projection = None if shown.all() else np.flatnonzero(shown)
     memory = context.memory_limit
-    for rows in sat.solutions(system, context.stop, projection=projection, memory_limit=memory):
+    for rows in sat.stream_solutions(
+        system, context.stop, projection=projection, memory_limit=memory
+    ):
         rows = rows.astype(first.dtype)
         yield rows if last is None else rows[search.come_after(rows, last)]
 
