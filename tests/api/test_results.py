@@ -92,3 +92,9 @@ def test_the_time_limit_and_ctrl_c_keep_a_true_interval():
         assert partial.notes
         assert partial.log10_lower <= reference.log10_upper
         assert partial.log10_upper >= reference.log10_lower
+
+
+def test_samples_that_ran_out_of_time_report_their_seconds():
+    problem = locallemma.Problem._of(random_cnf(20000, 3, 12, seed=1))
+    rows = locallemma.sample(problem, time_limit=1e-3)
+    assert (len(rows), rows.complete, rows.seconds > 0) == (0, False, True)

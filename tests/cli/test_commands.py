@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from locallemma.api.numbers import decimal
+from locallemma.methods.bounds import Bounds
+from locallemma.planning.counting import Counted
 
 SMALL = "p cnf 3 2 / 1 -2 0 / 2 3 0"
 HYPERGRAPH = "p hs 4 2 / 1 2 3 / 3 4"
@@ -196,3 +198,39 @@ def test_a_failed_run_leaves_the_output_file_alone(command, line, text):
     assert command(line, text).status != 0
     assert old.read_text() == "precious"
     assert {path.name for path in Path().iterdir()} == {"input", old.name}
+
+
+def test_an_exact_fraction_is_on_an_exact_line(command):
+    lines = command("count", "p cnf 1 1 / c p weight 1 0.3 0 / c p weight -1 0.7 0 / 1 0").lines
+    assert [line for line in lines if line.startswith(("c s exact", "c s approx"))] == [
+        "c s exact arb frac 3/10"
+    ]
+
+
+def test_a_statistical_count_says_so(command):
+    text = "p dnf 4 3 / 1 2 0 / 2 3 0 / -1 3 4 0"
+    line = "count --method karp-luby --confidence 0.99 -s 5"
+    fields, out = command(f"{line} --json", text).json, command(line, text).out
+    assert [fields[key] for key in ("guarantee", "confidence", "seed")] == ["statistical", 0.99, 5]
+    assert "with probability at least 0.99\nc o seed: 5\n" in out
+    assert "c s exact" not in out
+
+
+def test_delta_only_points_to_confidence(command):
+    result = command("count --json -d 0.2", SMALL)
+    assert (result.json["exact"], result.json["confidence"]) == ("4", None)
+    assert "--confidence 0.8 " in result.err
+
+
+def test_a_hint_comes_at_once_and_only_once(command, capfd, monkeypatch):
+    early = []
+
+    def count(draft, pins, width, context, report):
+        for _ in range(2):
+            context.hint("try this")
+        early.append(capfd.readouterr().err)
+        return Counted(Bounds.exactly(4), ("elimination",))
+
+    monkeypatch.setattr("locallemma.planning.counting.count", count)
+    assert command("count --json", SMALL).json["notes"] == []
+    assert early == ["locallemma: try this.\n"]

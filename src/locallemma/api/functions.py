@@ -95,11 +95,13 @@ def count(
     progress: Callable[[Count], None] | None = None,
     confidence: float | None = None,
     seed: int | None = None,
+    complement: bool = False,
 ) -> Count:
     """The number of solutions, or their total weight, exactly or within an interval.
 
     It has `converged` when `upper / lower <= (1 + epsilon) ** 2`. `progress` is called, on another
-    thread, with each better result.
+    thread, with each better result. With `complement`, it is of the assignments that are no
+    solution, and `epsilon` is relative to that, however small.
 
     >>> from locallemma import cnf
     >>> count(cnf([[1, -2], [2, 3]])).exact
@@ -110,7 +112,7 @@ def count(
     _require_callable(progress)
     return run(
         Settings(
-            counting.METHODS,
+            requests.COUNT_METHODS,
             method,
             time_limit,
             jobs,
@@ -120,7 +122,9 @@ def count(
             confidence,
             seed,
         ),
-        lambda context: requests.count(draft, pinned, float(epsilon), context, progress),
+        lambda context: requests.count(
+            draft, pinned, float(epsilon), context, progress, bool(complement)
+        ),
     )
 
 

@@ -13,7 +13,7 @@ from locallemma.building.inputs import listed
 from locallemma.building.problem import Problem
 from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
 from locallemma.methods.bounds import width_for
-from locallemma.methods.context import Context
+from locallemma.methods.context import AUTO, Context
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
@@ -22,6 +22,9 @@ from locallemma.planning import marginals as enclosing
 from locallemma.running import joining
 from locallemma.running.batches import derived_seed
 
+#: The last two are `planning.complement`'s own. Importing it for them would slow every start.
+COUNT_METHODS = (*counting.METHODS, "disjoint-products", "karp-luby")
+
 
 def count(
     draft: Draft,
@@ -29,8 +32,15 @@ def count(
     epsilon: float,
     context: Context,
     progress: Callable[[Count], None] | None,
+    complement: bool = False,
 ) -> Count:
     began, signed = time.perf_counter(), draft.has_negative_weights()
+    counter = counting.count
+    # A DNF's draft holds the negated terms, so its complement is the plain count.
+    if complement != draft.complement:
+        from locallemma.planning.complement import count as counter
+    elif context.method not in counting.METHODS:
+        raise InputError(f"{context.method} counts only a DNF, or the complement of anything else")
 
     def result(counted: counting.Counted) -> Count:
         is_drawn = counted.is_statistical or counted.estimate is not None
@@ -50,7 +60,7 @@ def count(
         if progress is not None:
             progress(result(counted))
 
-    counted = counting.count(draft, pins, width_for(epsilon), context, report)
+    counted = counter(draft, pins, width_for(epsilon), context, report)
     if not (result(counted).converged or context.notes):
         context.note("the interval cannot be made any narrower by this method")
     return result(counted)
@@ -66,9 +76,13 @@ def sample(
     take: Callable[[Values, Drawing], None],
 ) -> Drawing:
     """Give `take` each batch in turn. Raises only before the first sample is made."""
-    refuse_dnf(draft, "sample")
     began = time.perf_counter()
-    plan = sampling.plan(draft, pins, total, epsilon, context)
+    if draft.complement:
+        from locallemma.planning import dnf
+
+        plan = dnf.sampling_plan(draft, pins, context)
+    else:
+        plan = sampling.plan(draft, pins, total, epsilon, context)
     guarantee = "exact"
     if plan.tolerance > 1:
         guarantee = f"within a factor {np.ceil(plan.tolerance * 10) / 10:.1f} of uniform"
@@ -126,6 +140,8 @@ def solve(draft: Draft, pins: Sequence[Pin], seed: int, context: Context) -> tup
     """The method that found a solution, and the shown variables' values in it."""
     if not draft.complement:
         return solving.solve(draft, pins, derived_seed(seed, 0), context)
+    if context.method != AUTO:
+        raise InputError(f"{context.method} cannot solve a DNF; leave the method at auto")
     for rows in solutions(draft, pins, 1)(context):
         return "enumeration", rows[0]
     raise UnsatisfiableError("the problem is unsatisfiable: no term can hold")
@@ -134,7 +150,7 @@ def solve(draft: Draft, pins: Sequence[Pin], seed: int, context: Context) -> tup
 def refuse_dnf(draft: Draft, request: str) -> None:
     """The planner sees only the negated terms, and would answer for those."""
     if draft.complement:
-        raise InputError(f"{request} does not take a DNF; count, solve and list do")
+        raise InputError(f"{request} does not take a DNF; count, sample, solve and list do")
 
 
 def chosen_variables(problem: Problem, variables: Iterable[object] | None) -> Indices:

@@ -18,17 +18,20 @@ from locallemma.methods.bounds import Bounds
 from locallemma.methods.context import AUTO, Context
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
-from locallemma.planning import counting, solving
+from locallemma.planning import solving
 
 
 class CountCommand(Command):
     summary = "count the solutions, exactly or within an interval"
-    methods = counting.METHODS
+    methods = requests.COUNT_METHODS
 
     @staticmethod
     def configure(parser: ArgumentParser) -> None:
         add_input(parser)
         arguments.add_epsilon(parser, 0.1, "done when upper / lower <= (1 + EPSILON)^2")
+        parser.add_argument(
+            "--complement", action="store_true", help="count the assignments that are no solution"
+        )
         arguments.add_plot(parser, "the interval over time")
         arguments.add_confidence(parser, "let the interval hold")
         arguments.add_effort(parser, CountCommand.methods)
@@ -49,7 +52,8 @@ class CountCommand(Command):
             self.tell(f"--delta has no effect: --confidence{example} allows a chance of error")
         problem, pins = self.read()
         self._draft = problem._draft
-        self._keep(requests.count(self._draft, pins, self.args.epsilon, context, self._keep))
+        epsilon, complement = self.args.epsilon, self.args.complement
+        self._keep(requests.count(self._draft, pins, epsilon, context, self._keep, complement))
         if self._best.exact == 0:
             self._verdict = self._verdict_on_zero(pins, context)
 
@@ -93,6 +97,8 @@ class CountCommand(Command):
         """The Model Counting Competition's output."""
         draft, exact, sign = self._draft, count.exact, "-" * bool(count.negative)
         yield f"c o method: {count.method}, in {self.terminal.seconds:.2f} s"
+        if self.args.complement:
+            yield "c o every line below is about the assignments that are no solution"
         if exact is not None:
             yield "c o guarantee: exact"
         else:
