@@ -43,7 +43,7 @@ def count(
         raise InputError(f"{context.method} counts only a DNF, or the complement of anything else")
 
     def result(counted: counting.Counted) -> Count:
-        is_drawn = counted.is_statistical or counted.estimate is not None
+        is_estimated = counted.estimate is not None and counted.bounds.exact is None
         return count_of(
             counted.bounds,
             "+".join(counted.methods),
@@ -53,7 +53,9 @@ def count(
             signed=signed,
             estimate=counted.estimate,
             confidence=context.confidence if counted.is_statistical else None,
-            seed=context.seed if is_drawn and context.confidence and counted.bounds.width else None,
+            seed=context.seed
+            if counted.is_statistical or (is_estimated and context.confidence)
+            else None,
         )
 
     def report(counted: counting.Counted) -> None:
