@@ -24,6 +24,8 @@ TWO_EDGES = (4, [[1, 2, 3], [2, 4]])
         ("0 3", (3, [])),
         ("3 3 / 2 3 / 1 3 / 1 2", (3, [[2, 3], [1, 3], [1, 2]])),
         ("3 3 / 1 2 / 1 2 3 / 1 2 3", (3, [[1, 2], [1, 2, 3], [1, 2, 3]])),
+        ("p tw 3 2 / c comment / 1 2 / 3 2", (3, [[1, 2], [2, 3]])),
+        (f"{MATRIX} coordinate unsigned-integer general / 1 2 1 / 1 2 7", (2, [[2]])),
         ("p hs 4 2 / c comment / 1 2 3 / 2 4", TWO_EDGES),
         ("4 2 / 2 3 / 1 2 1 1 / 3 2 / 1 / 1 2 / 1 / 2 / 1 2 3 / 2 4", TWO_EDGES),
         ("4 2 / 2 3 / 1 2 / 1 1 / 3 2 / 1 / 1 2 / 1 / 2 / 1 2 / 3 / 2 4", TWO_EDGES),
@@ -82,7 +84,7 @@ def test_hif_keeps_isolated_nodes_empty_edges_and_ids():
     assert edges(content) == (3, [[], [2, 3]])
     draft = read(content, hitting_sets=True)
     assert draft.names == {0: "a\N{NO-BREAK SPACE}b", 1: "a b", 2: 0}
-    assert [note.split()[1] for note in draft.notes] == ["are", "HIF", "'empty'"]
+    assert [note.split()[1] for note in draft.notes] == ["nodes", "are", "HIF", "'empty'"]
 
 
 def test_names_in_a_legacy_code_page_come_with_a_note():
@@ -119,6 +121,12 @@ def test_a_named_format_settles_an_ambiguous_file():
         ("3 2 / 2 / 1 3 / 2", 1, "METIS graph"),
         ("p hs 3 2 / 1 2", 2, "calls for 2 lines"),
         ("p hs 3 1 / 1 4", 2, "vertex 4 is outside"),
+        ("p ds 3 1 / 1 2 3", 2, "two vertices"),
+        ("3 4 / 1 2 1 / 2 3 1 / 1 3 -1 / 3 4 1", 5, "fit no known format; for a list of edges"),
+        ("3 1 10 2 / 5 5 2 / 5 5 1 / 5 5", 1, "give --format metis"),
+        ("pump valve / valve fan", 1, "give --format edges"),
+        ("cat cow / cow calf", None, "give --format edges"),
+        ("3 2 1 0 / 3 4", 1, "give --format edges"),
         ("p hs 3", 1, "header"),
         ("2 2 / 1 1 / 1 1 / 1 1 / 1 / 2 / 2 / 1", 5, "row 1 and column 1"),
         ("2 2 / 1 1 / 1 1 / 1 1 / 1 / 2 / 1", 7, "call for 4 entries"),

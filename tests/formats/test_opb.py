@@ -42,6 +42,10 @@ def test_constraints_mean_what_they_say(seed):
         ("min: +1 x1 x3 ; / +1 x1 +1 x2 >= 1 ;", 6),
         (f"{10**30} x1 +{10**30 + 1} x2 >= {10**30 + 1} ;", 2),
         (f"{HEADER} / >= 1 ;", 0),
+        ("1 is-red 1 xy >= 1 ;", 3),
+        ("min: 1 b-c a-1 ; / 1 a-1 1 ~b-c +1*x1-2 >= 3 ;", 1),
+        ("x1-x2 >= 1 ; / 2 x1-1x2-~x3 >= 2 ; / +1*x1-1*x2 >= 1;", 1),
+        ("1 a-1 b >= 1 ;", 1),
         (f"{HEADER} / * w 1 0.3 / * w is for weight / +1 ~x1 >= 1 ;", Fraction(28, 10)),
         (f"{HEADER} / * ind 1 2 0 / +1 x1 +1 x2 >= 1 ;", 3),
         (f"{HEADER} / * p show 1 0 / +1 x1 +1 x2 >= 1 ;", 2),
@@ -74,6 +78,8 @@ def test_names_and_notes():
         ("[2] +1 x1 >= 1 ;", 2, "WBO"),
         ("preserved: x1 ;", 2, "'preserved:'"),
         ("* xor x1 x2 1", 2, "XOR"),
+        ("is-red + b >= 1 ;", 2, "a name or a difference"),
+        ("1 a- 1 b >= 1 ;", 2, "a name or a difference"),
         ("+1 x1 != 1 ;", 2, "'!='"),
         ("+1 x1 ;", 2, "relations"),
         ("+0.5 x1 >= 1 ;", 2, "integer"),
@@ -95,4 +101,11 @@ def test_refusals(body, line, cause):
 
 def test_without_a_header_no_variable_may_be_left_out():
     assert_refused("+1 x1 +1 x3 >= 1 ;", 1, "#variable=")
+    assert_refused("preserved: x1 ; / +1 x1 >= 1 ;", 1, "'preserved:'")
     assert_refused("* only a comment", None, "neither")
+
+
+def test_a_long_sum_is_kept_as_a_sum():
+    terms = " ".join(f"+1 x{number}" for number in range(1, 6001))
+    [rule] = read(f"{terms} >= 3000 ;").system().rules
+    assert (len(rule.terms), rule.window) == (6000, (3000, 6000))

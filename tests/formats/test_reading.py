@@ -15,7 +15,7 @@ from locallemma.formats import unpacking
 from locallemma.formats.reading import FORMATS, read_draft
 from locallemma.model import limits
 from tests.formats.reading import assert_refused, count, read
-from tests.formats.samples import SAMPLES
+from tests.formats.samples import FORMAT_OF, SAMPLES
 from tests.problems import DATA, needs_data
 
 FORMULA = SAMPLES["dimacs"][0].encode()
@@ -32,24 +32,24 @@ def variants(text, *, is_json):
     yield text if is_json else text.upper()
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", sorted({*FORMATS, *SAMPLES}))
 def test_every_way_of_saving_a_file_gives_the_same_problem(name):
-    text, options, expected = SAMPLES[name]
-    assert count(read(text, format=name, **options)) == expected
+    (text, options, expected), format = SAMPLES[name], FORMAT_OF.get(name, name)
+    assert count(read(text, **options | {"format": format})) == expected
     for variant in variants(text, is_json=name == "hif"):
         draft = read(variant, **options)
-        assert (draft.format, count(draft)) == (name, expected), variant
+        assert (draft.format, count(draft)) == (format, expected), variant
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", SAMPLES)
 def test_a_cut_or_misnamed_file_raises_only_input_errors(name):
     text, options, _ = SAMPLES[name]
     for end in range(len(text)):
         with contextlib.suppress(InputError):
             read(text[:end], **options)
-    for other in set(FORMATS) - {name}:
+    for other in set(FORMATS) - {FORMAT_OF.get(name, name), "edges"}:
         with pytest.raises(FormatError):
-            read(text, format=other, **options)
+            read(text, **options | {"format": other})
 
 
 @pytest.mark.parametrize("pack", PACKINGS)
@@ -104,6 +104,11 @@ def test_paths_that_are_no_file(tmp_path):
         ("pace", {"hitting_sets": True, "discrepancy": 0}, "exactly one"),
         ("pace", {"hitting_sets": True, "task": "mc"}, "--task .*task="),
         ("pace", {"colors": 0}, "at least 1"),
+        ("pace", {"colors": 2, "probability": 0.5}, "is for hitting"),
+        ("pace", {"hitting_sets": True, "probability": 1.5}, "from 0 to 1"),
+        ("pace", {"hitting_sets": True, "graph": True}, "--graph"),
+        ("mtx", {"hitting_sets": True, "graph": True}, "square, but this one is 2 by 4"),
+        ("dimacs", {"probability": 0}, "--probability"),
         ("dimacs", {"discrepancy": 0}, "--discrepancy"),
         ("dimacs", {"evidence": "file"}, "--evidence"),
         ("dimacs", {"task": "sat"}, "none of mc"),

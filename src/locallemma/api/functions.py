@@ -29,6 +29,7 @@ from locallemma.api.running import Settings, require_positive, run, seed_or_new
 from locallemma.api.samples import Drawing, Samples, samples_of
 from locallemma.building.assumptions import Assumptions, pins
 from locallemma.building.expressions import Variable
+from locallemma.building.hypergraphs import Probability
 from locallemma.building.problem import Problem
 from locallemma.errors import InputError
 from locallemma.formats.reading import read_draft
@@ -49,13 +50,18 @@ def read(
     colors: int | None = None,
     hitting_sets: bool = False,
     independent_sets: bool = False,
+    dominating_sets: bool = False,
     discrepancy: int | None = None,
+    probability: Probability = None,
+    graph: bool = False,
     evidence: str | PathLike[str] | None = None,
     task: str | None = None,
 ) -> Problem:
     """The problem in a file, whose format is found from its content. `-` is standard input.
 
-    A hypergraph takes one of `colors`, `hitting_sets`, `independent_sets` and `discrepancy`.
+    A hypergraph takes one of `colors`, `hitting_sets`, `independent_sets`, `dominating_sets` and
+    `discrepancy`. For sets, `probability` is each vertex's chance of being in one, as a number or a
+    mapping by vertex. With `graph`, a matrix is a graph's adjacency matrix.
     `evidence` is a UAI evidence file, and `task` overrides a formula's own.
     """
     return Problem._of(
@@ -65,7 +71,10 @@ def read(
             colors=colors,
             hitting_sets=hitting_sets,
             independent_sets=independent_sets,
+            dominating_sets=dominating_sets,
             discrepancy=discrepancy,
+            probability=probability,
+            graph=graph,
             evidence=evidence,
             task=task,
         )

@@ -18,6 +18,7 @@ from locallemma.building.formulas import cnf, dnf
 from locallemma.building.hypergraphs import (
     balanced_colorings,
     colorings,
+    dominating_sets,
     hitting_sets,
     independent_sets,
 )
@@ -54,6 +55,7 @@ __all__ = [
     "colorings",
     "count",
     "dnf",
+    "dominating_sets",
     "forbidden",
     "hitting_sets",
     "independent_sets",

@@ -124,9 +124,25 @@ def weights_by_value(given: Any, labels: Sequence[Hashable], name: Hashable) -> 
     return weights
 
 
+def chances(given: Any) -> Weight | dict[Hashable, Weight]:
+    """One probability, or one for each key of a mapping."""
+    by_key = keyed(given)
+    if by_key is not None:
+        return {key: _chance(number) for key, number in by_key.items()}
+    if isinstance(given, Iterable):
+        raise InputError(f"the probability is a number or a mapping by vertex, not {brief(given)}")
+    return _chance(given)
+
+
 def brief(given: object) -> str:
     """What was passed, short enough for a message."""
     return " ".join(reprlib.repr(given).split())
+
+
+def _chance(number: object) -> Weight:
+    if isinstance(number, bool) or not 0 <= (exact := weight(number, "a probability")) <= 1:
+        raise InputError(f"a probability must be a number from 0 to 1, not {brief(number)}")
+    return exact
 
 
 def _frame_rows(frame: Any, what: str) -> Iterable[Any]:

@@ -1,14 +1,13 @@
 """Variables and values as they are typed on the command line."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 
 from locallemma.building.expressions import Logical, Variable
 from locallemma.building.problem import Problem
 from locallemma.errors import InputError
 
-_SEPARATORS = re.compile(r"[\s,]+")
 _RANGE = re.compile(r"(\d{1,9})-(\d{1,9})")
 _TRUTH = {"false": "0", "true": "1"}
 
@@ -17,13 +16,10 @@ def parse_assumptions(problem: Problem, texts: Iterable[str]) -> list[Logical]:
     """Each text is one or more of `3`, `-3`, `name=value` and `name!=value`."""
     literals: list[Logical] = []
     for text in texts:
-        try:
-            literals.append(_literal(problem, text))
-        except InputError:
-            words = _words(text)
-            if problem._draft.style == "literals" and words[-1:] == ["0"]:
-                words.pop()
-            literals += [_literal(problem, word) for word in words]
+        words = _words(text, lambda piece: _literal(problem, piece))
+        if problem._draft.style == "literals" and words[-1:] == ["0"]:
+            words.pop()
+        literals += [_literal(problem, word) for word in words]
     return literals
 
 
@@ -31,7 +27,7 @@ def parse_variables(problem: Problem, texts: Iterable[str]) -> list[Variable]:
     """Each text is one or more names, numbers, or ranges such as `3-7`."""
     variables = []
     for text in texts:
-        for word in [text] if _find(problem, text) is not None else _words(text):
+        for word in _words(text, lambda piece: _variable(problem, piece)):
             span = _RANGE.fullmatch(word)
             if span and _find(problem, word) is None and int(span[1]) <= int(span[2]):
                 variables += [problem[number] for number in range(int(span[1]), int(span[2]) + 1)]
@@ -40,8 +36,14 @@ def parse_variables(problem: Problem, texts: Iterable[str]) -> list[Variable]:
     return variables
 
 
-def _words(text: str) -> list[str]:
-    return [word for word in _SEPARATORS.split(text) if word]
+def _words(text: str, parse: Callable[[str], object]) -> list[str]:
+    """Split at commas and then at spaces, but never a piece that parses as it stands."""
+    with suppress(InputError):
+        parse(text)
+        return [text]
+    if "," not in text:
+        return text.split()
+    return [word for piece in text.split(",") for word in _words(piece.strip(), parse)]
 
 
 def _literal(problem: Problem, text: str) -> Logical:

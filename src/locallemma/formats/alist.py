@@ -10,6 +10,7 @@ from locallemma.formats.options import Options
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text, quoted
 from locallemma.model.arrays import Offsets, offsets
+from locallemma.model.graphs import from_matrix
 from locallemma.model.hypergraph import Hypergraph
 
 _HEADER = re.compile(rb"(\d+)\s+(\d+)\s*")
@@ -73,7 +74,7 @@ def read(text: Text, options: Options) -> Hypergraph:
         edge, vertex = divmod(int(listed[culprit]), n)
         cause = f"row {edge + 1} and column {vertex + 1} do not list each other exactly once"
         raise text.error(rows.line_of(int(positions[culprit])), cause)
-    return Hypergraph(n, offsets(sizes), vertices)
+    return from_matrix(Hypergraph(n, offsets(sizes), vertices), text.notes, graph=options.graph)
 
 
 def _first_repeat(entries: Offsets) -> int:

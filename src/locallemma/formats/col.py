@@ -6,6 +6,7 @@ from locallemma.formats.headers import graph_header, problem_word
 from locallemma.formats.options import Options
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text, quoted
+from locallemma.model.graphs import simple_graph
 from locallemma.model.hypergraph import Hypergraph
 
 _KINDS = (b"edge", b"edges", b"col")
@@ -31,12 +32,9 @@ def read(text: Text, options: Options) -> Hypergraph:
         cause = "an edge is 'e U V', with two vertices and no weight"
         raise text.error(int(rows.lines[odd.argmax()]), cause)
     rows.require_range(slice(None), 1, n, "vertex")
-    ends = np.sort(rows.values.reshape(-1, 2) - 1)
-    _, firsts = np.unique(ends[:, 0].astype(np.int64) * n + ends[:, 1], return_index=True)
-    firsts.sort()
-    if m not in (len(ends), len(firsts)):
+    graph = simple_graph(n, rows.values - 1)
+    if m not in (len(rows), len(graph.starts) - 1):
         text.notes.append(
-            f"The header declares {m:,} edges, but the file has {len(ends):,}; all are used."
+            f"The header declares {m:,} edges, but the file has {len(rows):,}; all are used."
         )
-    starts = np.arange(len(firsts) + 1) * 2
-    return Hypergraph(n, starts, ends[firsts].ravel(), edge_names=(firsts + 1).tolist())
+    return graph

@@ -8,7 +8,7 @@ from locallemma.formats.dimacs_lines import Preamble
 from locallemma.formats.headers import problem_word
 from locallemma.formats.options import Options
 from locallemma.formats.rows import Rows
-from locallemma.formats.text import Text
+from locallemma.formats.text import EDGES_HINT, Text
 from locallemma.model.arrays import Offsets, gather
 from locallemma.model.draft import Draft
 from locallemma.model.literals import add_at_most, add_clauses, add_xor
@@ -26,7 +26,8 @@ def read(text: Text, options: Options) -> Draft:
     preamble = Preamble(rows, options.task)
     if preamble.header is None or (len(rows) and rows.lines[0] < preamble.header_line):
         line = int(rows.lines[0]) if len(rows) else None
-        raise text.error(line, "the header 'p cnf VARIABLES CLAUSES' must come before the clauses")
+        cause = "the header 'p cnf VARIABLES CLAUSES' must come before the clauses"
+        raise text.error(line, cause if preamble.header else f"{cause}; {EDGES_HINT}")
     kind, n, declared = preamble.header
     if b"w" in kind and not preamble.task_lines.weights:
         raise text.error(

@@ -56,6 +56,8 @@ def read(text: Text, options: Options) -> Hypergraph:
             )
     if is_guess and not all(str(name).isascii() for name in number_of):
         text.notes.append(GUESSED_NAMES)
+    text.note_lookalikes(number_of, "nodes")
+    text.note_lookalikes(members, "edges")
     _note_ignored(text, document)
     return Hypergraph(len(number_of), *flatten(members.values()), list(number_of), list(members))
 

@@ -4,30 +4,55 @@ import re
 
 import numpy as np
 
-from locallemma.errors import InputError
+from locallemma.errors import FormatError, InputError
+from locallemma.formats import metis
 from locallemma.formats.headers import graph_sizes
 from locallemma.formats.numbers import natural
 from locallemma.formats.options import Options
 from locallemma.formats.rows import Rows
-from locallemma.formats.text import Text, quoted
+from locallemma.formats.text import EDGES_HINT, Text, quoted
 from locallemma.model.hypergraph import Hypergraph
 
 _HEADER = re.compile(rb"(\d+)\s+(\d+)(?:\s+(\d+))?\s*")
+_METIS = (
+    "this looks like a METIS graph, with each vertex's neighbours on a line; give --format metis"
+)
 
 
 def matches(text: Text) -> bool:
-    if not _HEADER.fullmatch(text.opening[1]):
+    """Nothing but their sizes tells tables of numbers apart, so this reads the file through."""
+    line, opening = text.opening
+    if not _HEADER.fullmatch(opening):
+        if metis.fits(text):
+            raise text.error(line, _METIS)
         return False
-    if _is_metis_graph(Rows(text)):
-        raise text.error(
-            text.opening[0],
-            "this looks like a METIS graph, with a line of neighbours for each vertex, which is "
-            "not supported; if it is a hypergraph, give --format hmetis",
+    try:
+        _hypergraph(text)
+    except FormatError as error:
+        if metis.fits(text):
+            raise text.error(line, _METIS) from None
+        cause = f"these numbers fit no known format; {EDGES_HINT}. Read as hMETIS, {error.cause}"
+        raise text.error(error.line, cause) from None
+    n, m, *code = map(natural, opening.split())
+    if m and metis.fits(text):
+        # A small hypergraph, such as a triangle, is a METIS graph by chance.
+        if n != m and not any(code):
+            raise text.error(line, f"{_METIS}, or --format hmetis if it is a hypergraph")
+        text.notes.append(
+            "The file is read as an hMETIS hypergraph, with an edge on each line. "
+            "It is also a METIS graph: for that, give --format metis."
         )
     return True
 
 
 def read(text: Text, options: Options) -> Hypergraph:
+    graph, has_weights = _hypergraph(text)
+    if has_weights:
+        text.notes.append("The hMETIS weights are for partitioning, and do not weigh solutions.")
+    return graph
+
+
+def _hypergraph(text: Text) -> tuple[Hypergraph, bool]:
     line, content = text.opening
     with text.blaming(line):
         if not (header := _HEADER.fullmatch(content)):
@@ -50,21 +75,5 @@ def read(text: Text, options: Options) -> Hypergraph:
     if code % 10:
         positions = np.delete(positions, starts[:-1])
         starts -= np.arange(m + 1)
-    rows.require_range(positions, 1, n, "vertex", " (read as hMETIS, whose header is edges first)")
-    if code:
-        text.notes.append("The hMETIS weights are for partitioning, and do not weigh solutions.")
-    return Hypergraph(n, starts, rows.values[positions] - 1)
-
-
-def _is_metis_graph(rows: Rows) -> bool:
-    """Whether the lines are the symmetric neighbour lists of a graph with the header's sizes.
-
-    With as many edges as vertices, that is also how a hypergraph such as a triangle can look.
-    """
-    n, m = rows.row(0).tolist()[:2]
-    ends = rows.values[rows.starts[1] :].astype(np.int64)
-    if n == m or m == 0 or len(rows) != n + 1 or len(ends) != 2 * m:
-        return False
-    owners = np.repeat(np.arange(1, n + 1), np.diff(rows.starts[1:]))
-    is_symmetric = np.array_equal(np.sort(owners << 32 | ends), np.sort(ends << 32 | owners))
-    return is_symmetric and bool((owners != ends).all())
+    rows.require_range(positions, 1, n, "vertex", " (the header is edges first)")
+    return Hypergraph(n, starts, rows.values[positions] - 1), code != 0

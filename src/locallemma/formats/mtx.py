@@ -16,10 +16,12 @@ from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text, quoted
 from locallemma.model import limits
 from locallemma.model.arrays import Indices, offsets
+from locallemma.model.graphs import from_matrix
 from locallemma.model.hypergraph import Hypergraph
 
 _BANNER = re.compile(rb"^[^\S\n]*+%%?MatrixMarket\b(.*)", re.IGNORECASE | re.MULTILINE)
-_NUMBERS = {b"pattern": 0, b"integer": 1, b"real": 1, b"double": 1, b"complex": 2}  # of an entry
+_REAL_FIELDS = (b"integer", b"unsigned-integer", b"real", b"double")
+_NUMBERS = {b"pattern": 0, b"complex": 2} | dict.fromkeys(_REAL_FIELDS, 1)  # of an entry
 _SYMMETRIES = (b"general", b"symmetric", b"skew-symmetric", b"hermitian")
 
 
@@ -71,7 +73,8 @@ def read(text: Text, options: Options) -> Hypergraph:
     if symmetry != b"general":
         edges, vertices = np.concatenate([edges, vertices]), np.concatenate([vertices, edges])
     starts = offsets(np.bincount(edges, minlength=m))
-    return Hypergraph(n, starts, vertices[np.argsort(edges, kind="stable")])
+    matrix = Hypergraph(n, starts, vertices[np.argsort(edges, kind="stable")])
+    return from_matrix(matrix, text.notes, graph=options.graph)
 
 
 def _banner(text: Text) -> tuple[bool, int, bytes]:

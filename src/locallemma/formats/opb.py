@@ -25,7 +25,9 @@ _NUMBERED = re.compile(rb"[xX][1-9]\d{0,17}")
 def matches(text: Text) -> bool:
     opening = text.opening[1][:10_000]
     return text.data[:4096].lstrip().startswith(b"*") or bool(
-        re.search(rb"^(min|max|soft)\s*:|[<>=]=?\s*+[+-]?\d+\s*;|^[+-]?\d+[\s*]+~?x\d", opening)
+        re.search(
+            rb"^(min|max|soft|preserved)\s*:|[<>=]=?\s*+[+-]?\d+\s*;|^[+-]?\d+[\s*]+~?x\d", opening
+        )
     )
 
 

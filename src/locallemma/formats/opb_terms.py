@@ -7,7 +7,12 @@ from locallemma.errors import InputError
 from locallemma.formats.numbers import integer
 from locallemma.formats.text import quoted
 
-_TERM = re.compile(rb"\s*+([+-]?+)\s*+(?:(\d++)\s*+\*?+\s*+)?+(~?+)([A-Za-z_][\w\[\](){}.,^]*+)")
+# A hyphen is a letter of a name, unless a whole term follows it or it joins two like `x1-x2`.
+_NAME = (
+    rb"[xX]\d++(?=-(?:\d*+[xX]\d|[\s~]))"
+    rb"|[A-Za-z_](?:[\w\[\](){}.,^]|-(?!\d++[\s*]++~?[A-Za-z_]))*+"
+)
+_TERM = re.compile(rb"\s*+([+-]?+)\s*+(?:(\d++)\s*+\*?+\s*+)?+(~?+)(" + _NAME + rb")")
 _STAR = re.compile(rb"\s*\*")
 _RELATION = re.compile(rb"[<>=!]+")
 
@@ -60,6 +65,11 @@ def terms(text: bytes, *, products: bool = False) -> tuple[dict[bytes, int], int
             rest = quoted(text[position:])
             raise InputError(f"a term such as '+2 x1', with an integer, is expected at {rest}")
         sign, digits, negated, name = found.groups()
+        if b"-" in name and (name.endswith(b"-") or not (digits or products)):
+            raise InputError(
+                f"{quoted(name)} could be a name or a difference: "
+                "put a coefficient before a name, or a space before a minus"
+            )
         coefficient = integer(digits or b"1") * (-1 if sign == b"-" else 1)
         if negated:
             constant += coefficient

@@ -3,7 +3,8 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Self
@@ -23,6 +24,7 @@ _WIDE_ENCODINGS = (
     (rb"\xfe\xff|\0[^\0]\0[^\0]", "utf-16-be"),
 )
 GUESSED_NAMES = "The file is not UTF-8, so its names are read as Windows-1252."
+EDGES_HINT = "for a list of edges with no header, give --format edges"
 _NOT_A_COMMENT = re.compile(rb"^[^\S\n]*+([^\scC%#*].*)", re.MULTILINE)
 
 
@@ -73,6 +75,19 @@ class Text:
         except InputError as error:
             raise self.error(line, str(error)) from None
 
+    def note_lookalikes(self, names: Iterable[object], what: str) -> None:
+        """Names that differ only in spaces or in Unicode form stay distinct, but not silently."""
+        first_of: dict[str, str] = {}
+        for name in map(str, names):
+            plain = name if name.isascii() else _visible(name)
+            if (first := first_of.setdefault("".join(plain.split()), name)) != name:
+                one, other = (ascii(spelled[:20]) for spelled in (first, name))
+                self.notes.append(
+                    f"The {what} {one} and {other} differ only in spaces or in Unicode form, "
+                    "and are kept apart."
+                )
+                return
+
     def _narrowed(self, content: bytes) -> bytes:
         for start, encoding in _WIDE_ENCODINGS:
             if re.match(start, content):
@@ -81,6 +96,11 @@ class Text:
                 except UnicodeError:
                     raise self.error(None, f"binary data, or damaged {encoding} text") from None
         return content
+
+
+def _visible(name: str) -> str:
+    letters = unicodedata.normalize("NFKC", name)
+    return "".join(letter for letter in letters if unicodedata.category(letter) != "Cf")
 
 
 def decoded(data: bytes) -> tuple[str, bool]:

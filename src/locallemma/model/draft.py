@@ -108,6 +108,10 @@ class Draft:
         """Replace the variable's weights, one for each of its values."""
         self._domain_of[variable] = self._intern(weights)
 
+    def set_all_weights(self, weights: Domain) -> None:
+        """The same for every variable. All have that many values."""
+        self._domain_of = array("i", [self._intern(weights)]) * self.n
+
     def multiply_weights(self, variable: int, row: Domain) -> None:
         old = self._weights[self._domain_of[variable]]
         self.set_weights(variable, tuple(a * b for a, b in zip(old, row, strict=True)))

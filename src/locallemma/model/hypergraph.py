@@ -1,16 +1,21 @@
 """Hypergraphs, and the constraint problems that are posed on them."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
+from locallemma.errors import InputError
+from locallemma.model import limits
 from locallemma.model._scopes import merge_repeats
-from locallemma.model.arrays import Flags, Indices, offsets
+from locallemma.model.arrays import Flags, Indices, Weight, gather, offsets
 from locallemma.model.draft import Draft, Style
 from locallemma.model.kinds.linear import Linear
 from locallemma.model.limits import natural
+
+#: The chance of being in the set: one for all vertices, or one for each by name.
+Chances = Weight | Mapping[Hashable, Weight]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,11 @@ class Hypergraph:
     vertices: Indices
     vertex_names: Sequence[Hashable] | None = None
     edge_names: Sequence[Hashable] | None = None
+
+    @property
+    def owners(self) -> Indices:
+        """The edge of each entry of `vertices`."""
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
 
 
 def colorings(graph: Hypergraph, colors: int) -> Draft:
@@ -53,6 +63,34 @@ def independent_sets(graph: Hypergraph) -> Draft:
     return draft
 
 
+def dominating_sets(graph: Hypergraph) -> Draft:
+    """The sets that hold each vertex, or another that shares an edge with it."""
+    graph = _without_repeats(graph)
+    sizes = np.diff(graph.starts)
+    limits.require(int(sizes @ sizes), limits.OCCURRENCES, "pairs of neighbours")
+    starts, sources = gather(graph.starts.astype(np.int64), graph.owners)
+    centres = np.repeat(graph.vertices.astype(np.int64), np.diff(starts))
+    everyone = np.arange(graph.n)
+    pairs = np.sort(np.append(centres << 32 | graph.vertices[sources], everyone << 32 | everyone))
+    starts = offsets(np.bincount(pairs >> 32, minlength=graph.n))
+    return hitting_sets(Hypergraph(graph.n, starts, pairs & 0xFFFFFFFF, graph.vertex_names))
+
+
+def weigh(draft: Draft, chances: Chances) -> None:
+    """Make the count of sets the chance that a set of independent vertices is one of them."""
+    draft.task = "wmc"
+    if not isinstance(chances, Mapping):
+        draft.set_all_weights((1 - chances, chances))
+        return
+    names = list(map(draft.name, range(draft.n)))
+    for stranger in chances.keys() - set(names):
+        raise InputError(f"there is a probability for {_shown(stranger)}, but no such vertex")
+    for vertex, name in enumerate(names):
+        if name not in chances:
+            raise InputError(f"the vertex {_shown(name)} has no probability; give one for each")
+        draft.set_weights(vertex, (1 - chances[name], chances[name]))
+
+
 def balanced_colorings(graph: Hypergraph, discrepancy: int) -> Draft:
     """The 2-colourings whose two colours' counts differ by at most `discrepancy` in every edge."""
     discrepancy = natural(discrepancy, "the discrepancy", least=0)
@@ -76,9 +114,13 @@ def _begin(graph: Hypergraph, style: Style, values: int) -> tuple[Draft, Hypergr
     draft.add_variables(graph.n, values)
     if graph.vertex_names is not None:
         draft.names = dict(enumerate(graph.vertex_names))
+    return draft, _without_repeats(graph)
+
+
+def _without_repeats(graph: Hypergraph) -> Hypergraph:
     sizes, vertices = np.diff(graph.starts).astype(np.int32), np.array(graph.vertices, np.int32)
     _, kept = merge_repeats(sizes, vertices, np.zeros_like(vertices))
-    return draft, replace(graph, starts=offsets(sizes), vertices=vertices[:kept])
+    return replace(graph, starts=offsets(sizes), vertices=vertices[:kept])
 
 
 def _note_impossible(draft: Draft, graph: Hypergraph, impossible: Flags, why: str) -> None:

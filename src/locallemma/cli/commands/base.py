@@ -13,10 +13,10 @@ from locallemma.building.assumptions import pins
 from locallemma.building.problem import Problem
 from locallemma.cli.arguments import lp_options
 from locallemma.cli.assumptions import parse_assumptions
+from locallemma.cli.inputs import read_input
 from locallemma.cli.plots import Plot
 from locallemma.cli.terminal import Terminal
 from locallemma.errors import LocalLemmaError, UnsatisfiableError
-from locallemma.formats.reading import read_draft
 from locallemma.formats.writing.destination import Destination
 from locallemma.methods.context import AUTO, Context, sentence
 from locallemma.model.draft import Draft
@@ -66,16 +66,7 @@ class Command(ABC):
 
     def read(self) -> tuple[Problem, list[Pin]]:
         args = self.args
-        draft = read_draft(
-            args.file,
-            format=args.format,
-            colors=args.colors,
-            hitting_sets=args.hitting_sets,
-            independent_sets=args.independent_sets,
-            discrepancy=args.discrepancy,
-            evidence=args.evidence,
-            task=args.task,
-        )
+        draft = read_input(args)
         self.tell(*draft.notes)
         self.status = "planning"
         problem = Problem._of(draft)

@@ -1,0 +1,159 @@
+"""Lists with no header: each line is an edge, of numbers or of names.
+
+Nearly any text is such a list, so whatever could have been meant otherwise gets a note.
+"""
+
+import csv
+import re
+from itertools import chain
+
+from locallemma.errors import InputError
+from locallemma.formats.options import Options
+from locallemma.formats.text import GUESSED_NAMES, Text, decoded, quoted
+from locallemma.model import limits
+from locallemma.model.arrays import flatten
+from locallemma.model.hypergraph import Hypergraph
+
+Row = list[str]
+
+_COMMENT = re.compile(r"""^[^\S\n]*+"?(?:[#%]|//).*|[^\S\n]#(?!\S).*""", re.MULTILINE)
+_ATTRIBUTES = re.compile(r"[ \t,;]\{(?:'.*)?\}[^\S\n]*+$", re.MULTILINE)  # as NetworkX writes them
+_SEPARATORS = {"\t": r"[^\s,;] *+\t[ \t]*+[^\s,;]", ";": ";", ",": ","}
+_INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
+_NUMBER = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]*+[.,]?[0-9]*+([eE][+-]?[0-9]+)?")
+_HEADING = re.compile(
+    r"(?i)(source|target|from|to|src|dst|dest|head|tail|node|vertex)[ _]?(node|id)*[ _]?[12ab]?"
+)
+_NO_VERTEX = ("-", "--", "->", "<-", "<->", ":", "=", "|")
+
+
+def read(text: Text, options: Options) -> Hypergraph:
+    lines, rows = _rows(text)
+    if not rows:
+        raise text.error(None, "the file is empty, or has only comments")
+    if re.fullmatch(r"(?i)p \w+ \d+ \d+", " ".join(rows[0])):
+        raise text.error(lines[0], "this is another format's header; leave out --format edges")
+    if _has_heading(rows):
+        text.notes.append(f"Line {lines[0]}, {quoted(' '.join(rows[0]))}, is taken as a heading.")
+        del lines[0], rows[0]
+    limits.require(len(rows), limits.CONSTRAINTS, "edges")
+    _doubt_columns(text, lines, rows, graph=options.graph)
+    if options.graph:
+        rows = [row[:2] for row in rows]
+    words = list(dict.fromkeys(chain.from_iterable(rows)))
+    limits.require(len(words), limits.VARIABLES, "vertices")
+    names: list[int] | list[str]
+    if all(map(_INTEGER.fullmatch, words)):
+        names = sorted(set(map(int, words)))
+        place_of = {number: place for place, number in enumerate(names)}
+        index_of = {word: place_of[int(word)] for word in words}
+        _doubt_numbers(text, lines[0], rows, names)
+    else:
+        names = sorted(words)
+        index_of = {word: place for place, word in enumerate(names)}
+        _doubt_names(text, lines, rows, words)
+    starts, vertices = flatten([index_of[word] for word in row] for row in rows)
+    is_plain = names[0] == 1 and names[-1] == len(names)
+    return Hypergraph(len(names), starts, vertices, None if is_plain else names)
+
+
+def _rows(text: Text) -> tuple[list[int], list[Row]]:
+    """The number and the cells of each line that has any. One separator holds for the file."""
+    content, is_guess = decoded(text.data)
+    content = _COMMENT.sub("", content)
+    if is_guess and not content.isascii():
+        text.notes.append(GUESSED_NAMES)
+    if "{'" in "".join(_ATTRIBUTES.findall(content)):
+        text.notes.append("The edges' attributes in braces are ignored.")
+    content = _ATTRIBUTES.sub("", content)
+    bare = re.sub(r'"[^"\n]*+"', "q", content)
+    separator = next((mark for mark, sign in _SEPARATORS.items() if re.search(sign, bare)), " ")
+    if declared := re.match(r"(?i)sep=(.)\n", content):  # as spreadsheets take it
+        separator, content = declared[1], content[declared.end() - 1 :]
+    if separator == "\t" and re.fullmatch(r"[-+.\d\s]*+", content):
+        separator = " "
+    lines, rows = [], []
+    for line, written in enumerate(content.split("\n"), 1):
+        if '"' in written:
+            with text.blaming(line):
+                cells = _quoted_cells(written, separator)
+        else:
+            cells = written.split(None if separator == " " else separator)
+        if row := [*filter(None, map(str.strip, cells))]:
+            lines.append(line)
+            rows.append(row)
+    return lines, rows
+
+
+def _quoted_cells(written: str, separator: str) -> Row:
+    written = written.strip().replace("\t", separator if separator in " \t" else " ")
+    written = re.sub(f'" +(?={re.escape(separator)})', '"', written)
+    try:
+        return next(csv.reader([written], delimiter=separator, skipinitialspace=True, strict=True))
+    except (csv.Error, ValueError):
+        raise InputError("a quoted name must be closed, and then end its cell") from None
+
+
+def _has_heading(rows: list[Row]) -> bool:
+    first, rest = rows[0], rows[1:]
+    if not rest or any(map(_NUMBER.fullmatch, first[:2])):
+        return False
+    if all(_INTEGER.fullmatch(word) for row in rest for word in row[:2]):
+        return True
+    is_titled = len(first) > 1 and all(map(_HEADING.fullmatch, first[:2]))
+    return is_titled and set(first).isdisjoint(chain.from_iterable(rest))
+
+
+def _doubt_columns(text: Text, lines: list[int], rows: list[Row], *, graph: bool) -> None:
+    widths = set(map(len, rows))
+    is_table = len(widths) == 1 and min(widths) > 2
+    if is_table and all(word in ("0", "1") for word in chain.from_iterable(rows)):
+        raise text.error(lines[0], "this looks like a matrix; save it in the Matrix Market format")
+    if graph:
+        if min(widths) < 2:
+            line = next(line for line, row in zip(lines, rows, strict=True) if len(row) < 2)
+            raise text.error(line, "a graph's edge has two vertices")
+        if max(widths) > 2:
+            text.notes.append("An edge is a line's first two cells, and the rest are ignored.")
+        return
+    body = rows[len(rows[0]) == 2 :]  # after a header of sizes, if there is one
+    if {len(row) for row in body} in ({3}, {4}) and all(_NUMBER.fullmatch(row[2]) for row in body):
+        advice = "give --graph (in Python: graph=True) to take only the first two"
+        for line, row in zip(lines[-len(body) :], body, strict=True):
+            if not _INTEGER.fullmatch(row[2]) and _INTEGER.fullmatch(row[0]):
+                raise text.error(line, f"{quoted(row[2])} looks like a weight; {advice}")
+        text.notes.append(f"Every cell is read as a vertex. If the third is a weight, {advice}.")
+
+
+def _doubt_numbers(text: Text, line: int, rows: list[Row], numbers: list[int]) -> None:
+    first = list(map(int, rows[0]))
+    if len(first) in (2, 3) and len(rows) - 1 in first and numbers[-1] in first:
+        text.notes.append(f"Line {line} is read as an edge. If it gives the sizes, remove it.")
+    if numbers[-1] - min(numbers[0], 1) >= len(numbers):
+        text.notes.append(
+            f"The vertices are the {len(numbers):,} numbers that are in some edge, "
+            f"not all those up to {numbers[-1]}."
+        )
+
+
+def _doubt_names(text: Text, lines: list[int], rows: list[Row], names: list[str]) -> None:
+    def line_of(name: str) -> int:
+        return next(line for line, row in zip(lines, rows, strict=True) if name in row)
+
+    for name in names:
+        if name in _NO_VERTEX or sum(map(name.count, "([{")) != sum(map(name.count, ")]}")):
+            cause = (
+                f"{quoted(name)} is no vertex: a line is names and separators, with no other marks"
+            )
+            raise text.error(line_of(name), cause)
+    if joined := next((name for name in names if re.search(r"[\s,;]", name)), None):
+        text.notes.append(f"{quoted(joined)}, on line {line_of(joined)}, is read as one vertex.")
+    words = [name for name in names if not _INTEGER.fullmatch(name)]
+    if len(words) < len(names):
+        text.notes.append(
+            f"Some vertices are numbers, but {quoted(words[0])}, on line {line_of(words[0])}, "
+            "is read as a name."
+        )
+    elif len(rows) > 2 and set(rows[0]).isdisjoint(chain.from_iterable(rows[1:])):
+        text.notes.append(f"Line {lines[0]} is read as an edge. If it is a heading, remove it.")
+    text.note_lookalikes(names, "vertices")
