@@ -6,7 +6,8 @@
     lp.ratio(coupling)  # node by node
     lp.ratio(lp.program(coupling))  # the whole program, on HiGHS
 
-They run on the problem as it was written, without simplifying it.
+They run on the problem as it was written, without simplifying it. Each soft factor becomes a hard
+constraint on one more variable.
 """
 
 from __future__ import annotations
@@ -19,17 +20,17 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from locallemma.errors import InputError, NoAnswerError
-from locallemma.methods.paper import guide as _guide
 from locallemma.methods.paper import pictures as _pictures
-from locallemma.methods.paper import program as _program
-from locallemma.methods.paper import tree as _tree
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
+from locallemma.methods.paper.guide import GuidingProcess, at_random, by_potential
 from locallemma.methods.paper.intervals import BOTH_ZERO, DOWN, UP
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.leftover import weight_of_extensions
 from locallemma.methods.paper.options import Options
 from locallemma.methods.paper.prices import Prices
+from locallemma.methods.paper.program import LinearProgram
 from locallemma.methods.paper.settings import MOST_NODES, Settings, prepare
+from locallemma.methods.paper.tree import CouplingTree
 from locallemma.model.limits import natural
 from locallemma.running.stop import Stop
 
@@ -47,10 +48,11 @@ _PRINTED_EPSILON = 0.1
 
 @dataclass(frozen=True)
 class _Origin:
-    process: _guide.Guide
+    process: GuidingProcess
     settings: Settings
     names: list[Hashable]
     labels: list[list[Hashable]]  # of each variable's choices
+    scale: int | Fraction  # what the problem's count is, over its system's
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,7 +69,8 @@ class Guide:
 
     def extensions(self) -> int | Fraction:
         """The exact count of the solutions that extend the assignment, with their weights."""
-        return weight_of_extensions(self._origin.process.formula)
+        count = weight_of_extensions(self._origin.process.formula) * self._origin.scale
+        return count.numerator if count.denominator == 1 else count
 
     def plot(self, path: str | PathLike[str] | None = None) -> Figure:
         """Draw the frozen components, and save the picture if `path` is given."""
@@ -93,7 +96,7 @@ class Tree:
     #: Leaves whose ratio is known exactly, and leaves at which the tree was cut off.
     finished: int
     cut: int
-    _tree: _tree.Tree = field(repr=False)
+    _tree: CouplingTree = field(repr=False)
     _origin: _Origin = field(repr=False)
 
     def plot(self, path: str | PathLike[str] | None = None) -> Figure:
@@ -113,7 +116,7 @@ class Program:
     lp2: Any
     lp3: Any
     lp4: Any
-    _program: _program.Program
+    _program: LinearProgram
     _as_printed: bool
 
     def __repr__(self) -> str:
@@ -143,25 +146,30 @@ def guide(problem: Problem, options: Options | None = None, *, seed: int | None 
     draft = problem._draft
     if draft.complement:
         raise InputError("the paper's algorithm takes no DNF")
-    system = draft.system()
+    system = draft.system().hardened
     if system.has_negative_weights or draft.projection is not None:
         raise InputError("the paper's algorithm takes no negative weights and no projection")
     notes: list[str] = []
     forms, settings = prepare(system, Stop(), options or Options(), _PRINTED_EPSILON, notes.append)
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    process = _guide.Guide(forms, settings, settings.guide_thresholds[0])
+    process = GuidingProcess(forms, settings, settings.guide_thresholds[0])
     if seed is None:
-        _guide.by_potential(process, settings)
+        by_potential(process, settings)
     else:
-        _guide.at_random(process, random.Random(int(seed)))
-    names = [draft.name(variable) for variable in range(system.n)]
-    labels = [[draft.value_labels(v)[a] for a in c.values] for v, c in enumerate(forms.choices)]
+        at_random(process, random.Random(int(seed)))
+    names = [draft.name(variable) for variable in range(draft.n)]
+    is_numbered = names == list(range(draft.n))
+    names += [v if is_numbered else f"factor {v - draft.n}" for v in range(draft.n, system.n)]
+    labels: list[list[Hashable]] = [
+        [draft.value_labels(v)[a] if v < draft.n else a for a in choices.values]
+        for v, choices in enumerate(forms.choices)
+    ]
     return Guide(
         tuple((names[v], labels[v][choice]) for v, choice in process.formula.pins.items()),
         tuple(tuple(names[v] for v in variables) for _, variables in process.components()),
         process.threshold,
-        _Origin(process, settings, names, labels),
+        _Origin(process, settings, names, labels, draft.scale),
     )
 
 
@@ -184,11 +192,11 @@ def tree(guide: Guide, variable: Hashable, value: Hashable, *, nodes: int = 1000
     others = [label for choice, label in enumerate(labels) if choice != pins[index]]
     if value not in others:
         raise InputError(f"the value must be one that the guide did not take: {others!r}")
-    formula, ledger = Formula(forms), Ledger(forms)
+    formula, ledger = PinnedFormula(forms), Ledger(forms)
     for earlier in (v for v in pins if v < index):
         ledger.update(formula.pin(earlier, pins[earlier]), formula.current)
     prices = Prices(formula, ledger, index)
-    grown = _tree.Tree(formula, prices, origin.settings, index, labels.index(value), pins[index])
+    grown = CouplingTree(formula, prices, origin.settings, index, labels.index(value), pins[index])
     grown.grow(MOST_NODES if origin.settings.as_printed else nodes)
     leaves = [node for node in grown.nodes if not node.branching]
     finished = sum(leaf.finished for leaf in leaves)
@@ -200,7 +208,7 @@ def program(tree: Tree) -> Program:
     """Write down the tree's linear program (LP1-LP4)."""
     if not isinstance(tree, Tree):
         raise InputError("program takes the result of tree")
-    whole = _program.Program(tree._tree, Stop(), tilt=_tilt(tree._tree))
+    whole = LinearProgram(tree._tree, Stop(), tilt=_tilt(tree._tree))
     matrices = whole.ratio_rows(1, 1), whole.equalities.copy(), whole.agreements.copy()
     return Program(*matrices, whole, tree._origin.settings.as_printed)
 
@@ -223,7 +231,7 @@ def ratio(source: Tree | Program) -> Ratio:
     return Ratio(lower, upper)
 
 
-def _tilt(grown: _tree.Tree) -> float:
+def _tilt(grown: CouplingTree) -> float:
     """The weight of x's value at the root, over that of y's."""
     chances, root = grown.formula.forms.choices[grown.variable].chances, grown.nodes[0]
     return float(chances[root.a] / chances[root.b])

@@ -7,12 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from locallemma.errors import UnsatisfiableError
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.options import Options
 from locallemma.methods.paper.prices import Prices
 from locallemma.methods.paper.settings import prepare
-from locallemma.methods.paper.tree import Tree
+from locallemma.methods.paper.tree import CouplingTree
 from locallemma.running.stop import Stop
 from tests.problems import KINDS, Case, random_case
 
@@ -62,7 +62,7 @@ def planted(case, seed, **options):
         forms, settings = prepared(case, **options)
     except UnsatisfiableError:
         return None
-    formula, ledger = Formula(forms), Ledger(forms)
+    formula, ledger = PinnedFormula(forms), Ledger(forms)
     variable, *others = rng.sample(range(case.system.n), case.system.n)
     for other in others[: 0 if settings.as_printed else rng.randint(0, 2)]:
         choice = rng.randrange(len(forms.choices[other].values))
@@ -70,7 +70,7 @@ def planted(case, seed, **options):
     if len(forms.choices[variable].values) < 2:
         return None
     a, b = rng.sample(range(len(forms.choices[variable].values)), 2)
-    return Tree(formula, Prices(formula, ledger, variable), settings, variable, a, b)
+    return CouplingTree(formula, Prices(formula, ledger, variable), settings, variable, a, b)
 
 
 def assignments(tree):

@@ -12,7 +12,7 @@ from locallemma.methods.paper import settings
 from locallemma.methods.paper.counting import count
 from locallemma.methods.paper.coupling import Coupling
 from locallemma.methods.paper.fork import Fork
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.marginal import marginals
 from locallemma.methods.paper.options import Options
@@ -110,7 +110,7 @@ def test_the_loops_over_a_hub_heed_a_stop():
     for leaf in range(2, 12):
         case.add_not_all_equal([0, 1, leaf])
     forms, _ = prepared(case)
-    formula, ledger = Formula(forms), Ledger(forms)
+    formula, ledger = PinnedFormula(forms), Ledger(forms)
     fork = Fork(Coupling(formula, 1, False, {}, {}, frozenset()), 0, Prices(formula, ledger, 0))
     fork.bounds(0, 1)
     changed = formula.pin(0, 0)

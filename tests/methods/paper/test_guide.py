@@ -6,7 +6,7 @@ import pytest
 
 from locallemma.methods.paper.exact import TooLargeError
 from locallemma.methods.paper.forms import HOLDS, connected
-from locallemma.methods.paper.guide import Guide, at_random
+from locallemma.methods.paper.guide import GuidingProcess, at_random
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.leftover import Component
 from locallemma.methods.paper.potential import Potential
@@ -38,7 +38,7 @@ def test_chances_are_true_and_stay_below_the_threshold_times_q(seed):
     assert case.system.m == len(case.tests)
     threshold = max(form.chance for form in forms.unpinned) * 1.5
     q = 1 / min(min(choices.chances) for choices in forms.choices)
-    guide, rng = Guide(forms, settings, threshold), random.Random(seed)
+    guide, rng = GuidingProcess(forms, settings, threshold), random.Random(seed)
     for variable in guide.available():
         guide.assign(variable, rng.randrange(len(forms.choices[variable].values)))
         chances = [violation(case, test, values(guide)) for test in case.tests]
@@ -58,7 +58,7 @@ def test_the_product_over_disjoint_constraints_is_a_martingale(seed):
     forms, settings = prepared(case)
 
     def mean_at_the_end(choices):
-        guide = Guide(forms, settings, 0.3)
+        guide = GuidingProcess(forms, settings, 0.3)
         steps = guide.available()
         for choice in choices:
             guide.assign(next(steps), choice)
@@ -79,7 +79,7 @@ def test_the_potential_is_the_papers_and_never_rises(which, size):
     for seed in range(6):
         case = mild_case(seed, n=30, size=4, m=12)
         forms, settings = prepared(case, potential=which, tree_size=size, coupling_threshold=0.3)
-        guide, potential = Guide(forms, settings, 0.3), Potential(forms, settings, 0.3)
+        guide, potential = GuidingProcess(forms, settings, 0.3), Potential(forms, settings, 0.3)
         assert settings.trees
         history = [potential.value()]
         for variable in guide.available():
@@ -106,7 +106,7 @@ def test_the_leftover_components_multiply_to_the_count_of_extensions():
         if not case.count:
             continue
         forms, settings = prepared(case)
-        guide = at_random(Guide(forms, settings, 0.3), random.Random(seed))
+        guide = at_random(GuidingProcess(forms, settings, 0.3), random.Random(seed))
         chance = math.prod(forms.choices[v].chances[a] for v, a in guide.formula.pins.items())
         for part in connected(guide.formula.current, forms.stop):
             component = Component(forms, part, 1)
@@ -137,7 +137,7 @@ def test_prices_bound_the_conditioned_chances_after_any_pins():
     for seed in range(40):
         case = mild_case(seed, n=9, m=5)
         forms, settings = prepared(case)
-        guide, ledger, rng = Guide(forms, settings, 1), Ledger(forms), random.Random(seed)
+        guide, ledger, rng = GuidingProcess(forms, settings, 1), Ledger(forms), random.Random(seed)
         rows = list(itertools.product(*(range(len(row)) for row in case.weights)))
         for variable in range(4):
             choice = rng.randrange(len(case.weights[variable]))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from locallemma.methods.paper import intervals
-from locallemma.methods.paper.program import Program
+from locallemma.methods.paper.program import LinearProgram
 from locallemma.running.stop import Stop
 from tests.methods.paper.stages import (
     any_case,
@@ -112,7 +112,7 @@ def test_the_true_coupling_satisfies_the_program():
         if all(weight(case, side) for pair in pins for side in pair):
             unknowns = np.array(true_unknowns(case, tree), float)
             ratio = float(success(case, pins[0][0]) / success(case, pins[0][1]))
-            program = Program(tree, Stop())
+            program = LinearProgram(tree, Stop())
             assert ((unknowns >= 0) & (unknowns <= 1)).all()  # LP1
             assert (program.ratio_rows(ratio, ratio) @ unknowns <= 1e-14).all()  # LP2
             assert np.abs(program.equalities @ unknowns).max(initial=0) <= 1e-14  # LP3
@@ -128,11 +128,11 @@ def test_the_printed_eta_is_used_where_valid_and_keeps_the_truth():
     for seed in range(4):
         tree = planted(case, seed, as_printed=True, depth=3, **thresholds)
         tree.grow(1000)
-        assert tree.settings.slack < 0.5 and Program(tree, Stop()).agreements.shape[0]
+        assert tree.settings.slack < 0.5 and LinearProgram(tree, Stop()).agreements.shape[0]
         exact = planted(case, seed, as_printed=True, depth=0, **thresholds)
         exact.try_to_finish(10_000)
         assert exact.nodes[0].finished
-        assert not Program(tree, Stop()).rules_out(*exact.ratio)
+        assert not LinearProgram(tree, Stop()).rules_out(*exact.ratio)
 
 
 def test_the_coupling_never_lets_a_chance_pass_the_threshold_times_q():
@@ -153,7 +153,7 @@ def test_node_by_node_agrees_with_the_whole_program():
     for index, (case, tree) in enumerate([*trees(range(90), 1), *(p for p in crowded if p[1])]):
         tree.grow([5, 12, 30, 80][index % 4])
         x, y = (success(case, pins) for pins in assignments(tree)[0])
-        whole = Program(tree, Stop()).extremes()
+        whole = LinearProgram(tree, Stop()).extremes()
         assert claims(whole, x, y)
         if x and y:
             assert tree.ratio == pytest.approx(whole, rel=1e-7)
@@ -166,6 +166,6 @@ def test_the_binary_search_finds_the_same_interval():
         case = mild_case(seed, n=8, m=3)
         tree = planted(case, seed)
         tree.grow(40)
-        searched = Program(tree, Stop()).search(1e-4)
+        searched = LinearProgram(tree, Stop()).search(1e-4)
         assert claims(searched, *(success(case, pins) for pins in assignments(tree)[0]))
         assert searched == pytest.approx(tree.ratio, rel=1e-3, abs=1e-20)

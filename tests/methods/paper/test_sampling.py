@@ -6,7 +6,7 @@ import pytest
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import resampling
 from locallemma.methods.paper.options import Options
-from locallemma.methods.paper.sampling import Sampler
+from locallemma.methods.paper.sampling import GuidedSampler
 from locallemma.model.families import random_cnf
 from locallemma.model.simplify import simplify
 from locallemma.running.stop import Stop
@@ -18,7 +18,7 @@ UNFROZEN = {"guide_threshold": 1, "coupling_threshold": 1}
 
 
 def sampler(system, note=ignore, **options):
-    return Sampler(system, Options(**options), Stop(), epsilon=0.01, note=note)
+    return GuidedSampler(system, Options(**options), Stop(), epsilon=0.01, note=note)
 
 
 def chain(length=5):
@@ -75,7 +75,7 @@ def test_an_unsettled_draw_is_flagged_and_the_other_rows_are_the_exact_ones():
     assert shallow.error == 0 and 0 < took_way_out.sum() < 300 and not never.any()
     assert (rows == exact)[~took_way_out].all()
     assert all(tuple(row) in case.solutions for row in rows.tolist())
-    assert len(notes) == 1 and "way out" in notes[0]
+    assert sum("way out" in note for note in notes) == 1
 
 
 def test_a_failure_of_the_event_takes_the_way_out():
@@ -83,7 +83,7 @@ def test_a_failure_of_the_event_takes_the_way_out():
     rows, took_way_out = sampler(case.system, notes.append, as_printed=True, tree_size=2).draw(
         0, 0, 5, Stop()
     )
-    assert took_way_out.all() and "event E" in notes[-1]
+    assert took_way_out.all() and "event E" in notes[-2]
     assert all(tuple(row) in case.solutions for row in rows.tolist())
 
 
@@ -92,7 +92,7 @@ def test_a_large_frozen_component_takes_the_way_out():
     printed = sampler(case.system, notes.append, as_printed=True)
     # The text's own limit is above the size of any problem that it can run on.
     printed._settings = replace(printed._settings, largest_component=2)
-    assert printed.draw(0, 0, 5, Stop())[1].all() and "large component" in notes[-1]
+    assert printed.draw(0, 0, 5, Stop())[1].all() and "large component" in notes[-2]
 
 
 def test_a_large_problem_is_sampled():

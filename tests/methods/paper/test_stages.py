@@ -70,3 +70,22 @@ def test_mistakes_are_named():
     ):
         with pytest.raises(InputError):
             mistake()
+
+
+def test_the_stages_take_soft_factors(tmp_path):
+    path = tmp_path / "pair.uai"
+    path.write_text("MARKOV 2 2 2 2 2 0 1 2 0 1 4 10 11 12 13 4 3 3 3 3")
+    guide = lp.guide(locallemma.read(path), lp.Options(guide_threshold=1e-9))
+    assert guide.components == ((0, 1, 2),)
+    assert guide.extensions() == 3 * 46
+
+
+def test_a_run_reports_its_trees_nodes_and_programs():
+    problem = locallemma.cnf([[1, 2, 3], [-1, 3, 4], [2, -4, 5]])
+    loose = {"guide_threshold": 1, "coupling_threshold": 1}
+    printed = lp.Options(as_printed=True, depth=1, **loose)
+    notes = locallemma.marginals(problem, method="lp", options=printed).notes
+    # Each of the five variables has one tree: a root with a child for each pair of values.
+    assert any(note.startswith("lp grew 5 coupling trees with 25 nodes") for note in notes)
+    notes = locallemma.count(problem, method="lp", options=lp.Options(guide_threshold=1e-9)).notes
+    assert "lp needed no coupling tree." in notes

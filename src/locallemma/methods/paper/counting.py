@@ -16,8 +16,8 @@ import numpy as np
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.bounds import ROUNDING, Bounds
 from locallemma.methods.paper.forms import Forms, connected, variables_of
-from locallemma.methods.paper.formula import Formula
-from locallemma.methods.paper.guide import Guide, attempts, by_potential
+from locallemma.methods.paper.formula import PinnedFormula
+from locallemma.methods.paper.guide import GuidingProcess, attempts, by_potential
 from locallemma.methods.paper.intervals import Interval
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.leftover import (
@@ -59,7 +59,10 @@ def count(
         forms, settings = prepare(system, stop, options, math.expm1(min(width, 2) / 2), note)
         ledger = Ledger(forms)
         if found := _find_guide(forms, settings, ledger, note):
-            _Product(*found, settings, width, improve).refine(ledger)
+            try:
+                _Product(*found, settings, width, improve).refine(ledger)
+            finally:
+                note(f"{forms.tally}.")
             if best.width > width:
                 note("The interval stays wider than asked: the coupling trees can grow no more.")
     except UnsatisfiableError:
@@ -71,7 +74,7 @@ def count(
 
 def _find_guide(
     forms: Forms, settings: Settings, ledger: Ledger, note: Note
-) -> tuple[Guide, list[Component]] | None:
+) -> tuple[GuidingProcess, list[Component]] | None:
     """A guide that extends to a solution and whose leftover components can be counted."""
     for threshold, withheld in attempts(settings, ledger):
         try:
@@ -85,10 +88,10 @@ def _find_guide(
 
 def _past_dead_ends(
     forms: Forms, settings: Settings, threshold: float, withheld: set[int]
-) -> tuple[Guide, list[Component]]:
+) -> tuple[GuidingProcess, list[Component]]:
     """Outside the lemma's regime a guide can rule out every solution: freeze more there."""
     for _ in range(_MOST_DETOURS):
-        guide = by_potential(Guide(forms, settings, threshold, withheld), settings)
+        guide = by_potential(GuidingProcess(forms, settings, threshold, withheld), settings)
         parts = sorted(connected(guide.formula.current, forms.stop), key=len)
         components = []
         for part in parts:
@@ -103,7 +106,7 @@ def _past_dead_ends(
     raise NoAnswerError("no guide was found that extends to a solution")
 
 
-def _require_pins(guide: Guide, failed: list[int]) -> set[int]:
+def _require_pins(guide: GuidingProcess, failed: list[int]) -> set[int]:
     scopes = guide.formula.forms.scopes
     to_blame = {v for c in failed for v in scopes[c] if v in guide.formula.pins}
     if not to_blame:
@@ -114,7 +117,7 @@ def _require_pins(guide: Guide, failed: list[int]) -> set[int]:
 class _Product:
     def __init__(
         self,
-        guide: Guide,
+        guide: GuidingProcess,
         components: list[Component],
         settings: Settings,
         width: float,
@@ -133,7 +136,7 @@ class _Product:
         )
         self._constrained = variables_of(forms.unpinned)
         self._steps = []  # those that change a constraint; the others have a factor of 1
-        formula = Formula(forms)
+        formula = PinnedFormula(forms)
         for variable, choice in guide.formula.pins.items():
             forms.stop.check()
             if formula.pin(variable, choice):
@@ -166,7 +169,7 @@ class _Product:
                 self._lowers, self._uppers, self._is_spent, strict=True
             )
         ]
-        formula = Formula(self._forms)
+        formula = PinnedFormula(self._forms)
         unreported = 0
         for step in range(max((i + 1 for i, flag in enumerate(wanted) if flag), default=0)):
             self._forms.stop.check()
@@ -184,7 +187,7 @@ class _Product:
         return False
 
     def _narrow(
-        self, step: int, formula: Formula, ledger: Ledger, goal: float, limit: float
+        self, step: int, formula: PinnedFormula, ledger: Ledger, goal: float, limit: float
     ) -> int:
         variable, choice = self._steps[step]
         marginal = Marginal(

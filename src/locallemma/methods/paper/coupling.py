@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from locallemma.methods.paper.exact import MOST_VARIABLES, TooLargeError
 from locallemma.methods.paper.forms import HOLDS, Form, connected, variables_of
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.intervals import Interval, quotient
 from locallemma.methods.paper.leftover import Component
 
@@ -18,7 +18,7 @@ MOST_VALUES = 32
 class Coupling:
     """Two extensions x and y of a formula's pins, which set the same variables."""
 
-    formula: Formula
+    formula: PinnedFormula
     threshold: float  # p''
     as_printed: bool
     pairs: dict[int, Pair]  # the forms under x and y, for the constraints that they have changed

@@ -9,6 +9,7 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.paper.leanings import chances_by_value
+from locallemma.methods.paper.tally import Tally
 from locallemma.model.diagram import Diagram
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, Domain, System
 from locallemma.running.stop import Stop
@@ -61,6 +62,7 @@ class Forms:
     def __init__(self, system: System, stop: Stop) -> None:
         self.system = system
         self.stop = stop
+        self.tally = Tally()
         domains = [Choices(domain) for domain in system.domains]
         self.choices = [domains[index] for index in system.domain_of.tolist()]
         self._forms: dict[tuple[int, tuple[int, ...], Rule], Form] = {}

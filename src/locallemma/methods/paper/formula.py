@@ -3,7 +3,7 @@
 from locallemma.methods.paper.forms import Form, Forms
 
 
-class Formula:
+class PinnedFormula:
     """The constraints under the pins so far (the paper's P_i)."""
 
     def __init__(self, forms: Forms) -> None:

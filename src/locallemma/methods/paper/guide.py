@@ -4,14 +4,14 @@ import random
 from collections.abc import Iterable, Iterator
 
 from locallemma.methods.paper.forms import Forms
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.potential import Potential
 from locallemma.methods.paper.settings import Settings
 from locallemma.methods.paper.two_three_trees import square_components
 
 
-class Guide:
+class GuidingProcess:
     """The process R1-R5, which is also S1, S3 and S5. Its caller chooses the values (R3, S4).
 
     A variable is set only while all its constraints have chances of at most `threshold` (p'),
@@ -22,7 +22,7 @@ class Guide:
         self, forms: Forms, settings: Settings, threshold: float, withheld: Iterable[int] = ()
     ) -> None:
         """R1. The `withheld` variables are frozen from the start."""
-        self.formula = Formula(forms)
+        self.formula = PinnedFormula(forms)
         self.threshold = threshold
         self.frozen = set(withheld)
         self.dangerous: set[int] = set()
@@ -74,7 +74,7 @@ def attempts(settings: Settings, ledger: Ledger) -> list[tuple[float, set[int]]]
     return [(plain[0][0], unbounded), *plain] if unbounded else plain
 
 
-def at_random(guide: Guide, generator: random.Random) -> Guide:
+def at_random(guide: GuidingProcess, generator: random.Random) -> GuidingProcess:
     """Finish the guide with each value drawn from the variable's own distribution."""
     for variable in guide.available():
         chances = guide.formula.forms.choices[variable].chances
@@ -82,7 +82,7 @@ def at_random(guide: Guide, generator: random.Random) -> Guide:
     return guide
 
 
-def by_potential(guide: Guide, settings: Settings) -> Guide:
+def by_potential(guide: GuidingProcess, settings: Settings) -> GuidingProcess:
     """Finish the guide by conditional expectations: each value is the one that leaves H least."""
     potential = Potential(guide.formula.forms, settings, guide.threshold)
     for variable in guide.available():

@@ -13,7 +13,7 @@ from locallemma.running.stop import Stop
 from locallemma.running.workers import Shared
 
 if TYPE_CHECKING:
-    from locallemma.methods.paper.sampling import Sampler
+    from locallemma.methods.paper.sampling import GuidedSampler
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +23,15 @@ class PaperSampler:
     epsilon: float
     shared: Shared = field(default_factory=Shared)
 
-    def sampler(self, stop: Stop) -> tuple["Sampler", list[str]]:
-        from locallemma.methods.paper.sampling import Sampler
+    def sampler(self, stop: Stop) -> tuple["GuidedSampler", list[str]]:
+        from locallemma.methods.paper.sampling import GuidedSampler
 
-        def make() -> tuple[Sampler, list[str]]:
+        def make() -> tuple[GuidedSampler, list[str]]:
             notes: list[str] = []
             system, epsilon = self.system, self.epsilon
-            return Sampler(system, self.options, stop, epsilon=epsilon, note=notes.append), notes
+            return GuidedSampler(
+                system, self.options, stop, epsilon=epsilon, note=notes.append
+            ), notes
 
         return self.shared.get("sampler", make, stop)
 

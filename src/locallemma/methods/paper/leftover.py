@@ -11,7 +11,7 @@ import numpy as np
 from locallemma.methods import elimination
 from locallemma.methods.paper.exact import Exact, TooLargeError
 from locallemma.methods.paper.forms import VIOLATED, Form, Forms, connected, variables_of
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.model.arrays import flatten
 from locallemma.model.diagram import Diagram
 from locallemma.model.draft import Draft
@@ -86,7 +86,7 @@ class Component:
         return draft.system()
 
 
-def weight_of_extensions(formula: Formula) -> Weight:
+def weight_of_extensions(formula: PinnedFormula) -> Weight:
     """The total weight of the solutions that extend the formula's pins (|S_P|)."""
     forms = formula.forms
     parts = [

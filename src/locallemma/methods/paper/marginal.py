@@ -8,15 +8,15 @@ from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods import resampling
 from locallemma.methods.paper import intervals
 from locallemma.methods.paper.forms import Forms, connected
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.intervals import Interval
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.leftover import Component
 from locallemma.methods.paper.options import Options
 from locallemma.methods.paper.prices import Prices
-from locallemma.methods.paper.program import Program
+from locallemma.methods.paper.program import LinearProgram
 from locallemma.methods.paper.settings import MOST_NODES, Note, Settings, prepare
-from locallemma.methods.paper.tree import Tree
+from locallemma.methods.paper.tree import CouplingTree
 from locallemma.model.system import System
 from locallemma.running.stop import Stop, StoppedError
 
@@ -39,7 +39,7 @@ class Marginal:
 
     def __init__(
         self,
-        formula: Formula,
+        formula: PinnedFormula,
         ledger: Ledger,
         settings: Settings,
         variable: int,
@@ -95,12 +95,12 @@ class Marginal:
         outcomes = self._formula.outcomes(self._variable)
         # Values that leave the same forms have the same ratio to any other.
         keys = [tuple([row[choice] for row in outcomes]) for choice in range(len(self._chances))]
-        trees: dict[object, Tree | None] = {keys[reference]: None}
+        trees: dict[object, CouplingTree | None] = {keys[reference]: None}
         for choice, key in enumerate(keys):
             self._formula.forms.stop.check()
             if key not in trees:
                 around = self._formula, self._prices, self._settings
-                trees[key] = Tree(*around, self._variable, choice, reference)
+                trees[key] = CouplingTree(*around, self._variable, choice, reference)
         self._trees = [trees[key] for key in keys]
         self._ratios = {tree: tree.ratio for tree in trees.values() if tree}
         self._is_spent = not any(tree.can_grow for tree in self._ratios)
@@ -114,7 +114,7 @@ class Marginal:
             if len(tree.nodes) == 1:
                 self._ratios[tree] = tree.ratio
             else:
-                program = Program(tree, self._formula.forms.stop)
+                program = LinearProgram(tree, self._formula.forms.stop)
                 self._ratios[tree] = program.search(0 if is_complete else self._precision)
             del tree.nodes[1:]
         self._is_spent = True
@@ -168,13 +168,16 @@ def marginals(
         forms, settings = prepare(system, stop, options, width, note)
         ledger = Ledger(forms)
         _look_for_a_solution(forms, ledger, note)
-        if not _narrow(Formula(forms), ledger, settings, found, width):
-            note("Some marginals stay wider than asked: their coupling trees can grow no more.")
+        try:
+            if not _narrow(PinnedFormula(forms), ledger, settings, found, width):
+                note("Some marginals stay wider than asked: their coupling trees can grow no more.")
+        finally:
+            note(f"{forms.tally}.")
     return [list(found[variable]) for variable in asked]
 
 
 def _narrow(
-    formula: Formula,
+    formula: PinnedFormula,
     ledger: Ledger,
     settings: Settings,
     found: dict[int, list[Interval]],

@@ -11,8 +11,8 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods.paper.forms import HOLDS
-from locallemma.methods.paper.guide import Guide
-from locallemma.methods.paper.tree import Tree
+from locallemma.methods.paper.guide import GuidingProcess
+from locallemma.methods.paper.tree import CouplingTree
 from locallemma.methods.paper.two_three_trees import greedy_tree
 from locallemma.model.arrays import Floats
 
@@ -32,7 +32,7 @@ _FINISHED: dict[str, Any] = {"marker": "o", "color": _GREEN, "markersize": 5}
 _CUT: dict[str, Any] = {"marker": "o", "color": _GREY, "markerfacecolor": "white", "markersize": 5}
 
 
-def draw_guide(guide: Guide, names: Sequence[Hashable], path: Path) -> Figure:
+def draw_guide(guide: GuidingProcess, names: Sequence[Hashable], path: Path) -> Figure:
     """A strip of all the variables, and a graph of each of the largest components."""
     components = sorted(guide.components(), key=lambda component: -len(component[1]))
     shown = components[:_MOST_COMPONENTS]
@@ -64,7 +64,7 @@ def draw_guide(guide: Guide, names: Sequence[Hashable], path: Path) -> Figure:
 
 
 def draw_tree(
-    tree: Tree, names: Sequence[Hashable], labels: Sequence[Sequence[Hashable]], path: Path
+    tree: CouplingTree, names: Sequence[Hashable], labels: Sequence[Sequence[Hashable]], path: Path
 ) -> Figure:
     """The nodes that were made first, from the root down, each inner one with its variable."""
     children: dict[int, list[int]] = {}
@@ -116,7 +116,11 @@ def draw_tree(
 
 
 def _draw_component(
-    axes: Axes, guide: Guide, dangerous: list[int], variables: list[int], names: Sequence[Hashable]
+    axes: Axes,
+    guide: GuidingProcess,
+    dangerous: list[int],
+    variables: list[int],
+    names: Sequence[Hashable],
 ) -> None:
     formula = guide.formula
     touching = sorted({c for variable in variables for c in formula.forms.on[variable]})

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from locallemma.methods.paper.forms import SMALLEST, Forms
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.settings import Settings
 from locallemma.model.arrays import Floats, offsets
 
@@ -37,7 +37,7 @@ class Potential:
         self._starts = offsets(np.bincount(members, minlength=forms.system.m))
         self._rows_with = np.argsort(members, kind="stable") // max(self._rows.shape[1], 1)
 
-    def update(self, changed: list[int], formula: Formula) -> None:
+    def update(self, changed: list[int], formula: PinnedFormula) -> None:
         for constraint in changed:
             chance = formula.current[constraint].chance
             self._factors[constraint] = self._floor + self._scale * chance
@@ -45,7 +45,7 @@ class Potential:
     def value(self) -> float:
         return float(self._products(slice(None)).sum())
 
-    def best_choice(self, formula: Formula, variable: int) -> int:
+    def best_choice(self, formula: PinnedFormula, variable: int) -> int:
         """The choice that leaves H least; among equals, the one with the least risk nearby."""
         forms = formula.depending_on(variable)
         if not forms:

@@ -4,7 +4,7 @@ import math
 from operator import mul
 
 from locallemma.methods.paper.forms import Form
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.ledger import Ledger
 
 _MOST_NEIGHBOURS = 2000
@@ -19,7 +19,7 @@ class Prices(dict[Form, float]):
         P_K[A_h] >= P[A_h] * (1 - sum over the neighbours j of clash(h, j) / (1 - W)).
     """
 
-    def __init__(self, formula: Formula, ledger: Ledger, variable: int) -> None:
+    def __init__(self, formula: PinnedFormula, ledger: Ledger, variable: int) -> None:
         self._formula = formula
         self._ledger = ledger
         self._crowds: dict[Form, tuple[float, set[int]]] = {}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from locallemma.methods.paper.intervals import DOWN, UP, Interval, meet
-from locallemma.methods.paper.tree import Tree
+from locallemma.methods.paper.tree import CouplingTree
 from locallemma.model.arrays import Floats
 from locallemma.running.stop import Stop
 
@@ -17,16 +17,16 @@ _QUICK_UNKNOWNS = 1000
 _MOST_SECONDS = 600
 
 
-class Program:
+class LinearProgram:
     """Node `i` has the unknowns `2 i` (p^x) and `2 i + 1` (p^y). Every right side is zero.
 
     `equalities` is LP3, `agreements` is LP4 and `ratio_rows` gives LP2. LP1's lower bounds are
-    the solver's, and its upper bounds follow from LP3. Ratios are those of `Tree`.
+    the solver's, and its upper bounds follow from LP3. Ratios are those of `CouplingTree`.
     """
 
-    def __init__(self, tree: Tree, stop: Stop, *, tilt: float = 1.0) -> None:
+    def __init__(self, tree: CouplingTree, stop: Stop, *, tilt: float = 1.0) -> None:
         """Every ratio is multiplied by `tilt`, which can put in the weights of the root's pins."""
-        self._stop = stop
+        self._stop, self._tally = stop, tree.formula.forms.tally
         self.unknowns = 2 * len(tree.nodes)
         flows: list[dict[int, float]] = []
         agreements: list[dict[int, float]] = []
@@ -148,6 +148,7 @@ class Program:
         from scipy.optimize import linprog
 
         self._stop.check()
+        self._tally.programs += 1
         results = []
 
         def solve() -> None:

@@ -13,7 +13,7 @@ from locallemma.methods import resampling
 from locallemma.methods.paper.coupling import MOST_VALUES
 from locallemma.methods.paper.exact import MOST_VARIABLES, pick
 from locallemma.methods.paper.forms import Form, connected
-from locallemma.methods.paper.guide import Guide, at_random, attempts
+from locallemma.methods.paper.guide import GuidingProcess, at_random, attempts
 from locallemma.methods.paper.intervals import Interval, cumulative_shares
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.leftover import LEFTOVER_SECONDS, Component
@@ -21,6 +21,7 @@ from locallemma.methods.paper.marginal import Marginal
 from locallemma.methods.paper.options import Options
 from locallemma.methods.paper.potential import Potential
 from locallemma.methods.paper.settings import MOST_NODES, Note, prepare
+from locallemma.methods.paper.tally import Tally
 from locallemma.model.arrays import Flags, Values, value_type
 from locallemma.model.system import System
 from locallemma.running.stop import Stop, StoppedError
@@ -37,7 +38,7 @@ class _WayOutError(Exception):
     """The sample cannot be finished fairly."""
 
 
-class Sampler:
+class GuidedSampler:
     """Draws solutions in proportion to their weight, and flags the rows for which it could not.
 
     Think of an ideal sampler that turns the same random numbers into exact samples, by knowing
@@ -71,6 +72,7 @@ class Sampler:
             self._forms.stop = stop
             for index in range(count):
                 stop.check()
+                self._forms.tally = Tally()
                 generator = random.Random((int(first) + index) << 64 | int(seed))
                 try:
                     rows[index] = self._sample(generator)
@@ -81,12 +83,14 @@ class Sampler:
                     if str(reason) not in self._noted:
                         self._noted.add(str(reason))
                         self._note(f"A sample took the Moser-Tardos way out, because {reason}.")
+                if first + index == 0:
+                    self._note(f"For the first sample, {self._forms.tally}.")
         return rows[: len(took_way_out)], np.array(took_way_out, bool)
 
     def _try_guides(self) -> tuple[float, set[int]]:
         """The first guide whose leftover is small, in a trial that is the same for every seed."""
         for threshold, withheld in attempts(self._settings, self._ledger):
-            guide = Guide(self._forms, self._settings, threshold, withheld)
+            guide = GuidingProcess(self._forms, self._settings, threshold, withheld)
             at_random(guide, random.Random(0))
             try:
                 for part in connected(guide.formula.current, self._forms.stop):
@@ -111,7 +115,7 @@ class Sampler:
 
     def _sample(self, generator: random.Random) -> list[int]:
         forms, settings = self._forms, self._settings
-        guide = Guide(forms, settings, self._threshold, self._withheld)  # S1
+        guide = GuidingProcess(forms, settings, self._threshold, self._withheld)  # S1
         formula, ledger = guide.formula, self._ledger.copy()
         # E only promises that the printed program is accurate, which the defaults see directly.
         tests_event = settings.as_printed and settings.refined
@@ -134,7 +138,9 @@ class Sampler:
             for v, choices in enumerate(forms.choices)
         ]
 
-    def _choose(self, guide: Guide, ledger: Ledger, variable: int, generator: random.Random) -> int:
+    def _choose(
+        self, guide: GuidingProcess, ledger: Ledger, variable: int, generator: random.Random
+    ) -> int:
         """S4: take a uniform number, and enclose the marginal until its value is clear."""
         if not guide.formula.depending_on(variable):
             return pick(self._forms.choices[variable].weights, generator)
@@ -155,7 +161,7 @@ class Sampler:
                 return lengths.index(max(lengths))
         raise _WayOutError("a marginal could not be enclosed closely enough")
 
-    def _refinements(self, guide: Guide, ledger: Ledger, variable: int) -> Iterator[Round]:
+    def _refinements(self, guide: GuidingProcess, ledger: Ledger, variable: int) -> Iterator[Round]:
         """Ever better boundaries. Early steps recur in many samples, so theirs are remembered.
 
         The rounds are the same whether remembered or not, so no row depends on an earlier one.

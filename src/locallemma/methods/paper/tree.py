@@ -7,7 +7,7 @@ from locallemma.errors import NoAnswerError
 from locallemma.methods.paper._node import solve_node
 from locallemma.methods.paper.coupling import Coupling, Pair
 from locallemma.methods.paper.fork import Fork, Row, changes
-from locallemma.methods.paper.formula import Formula
+from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.intervals import Interval, meet, width
 from locallemma.methods.paper.leftover import LEFTOVER_SECONDS
 from locallemma.methods.paper.prices import Prices
@@ -46,7 +46,7 @@ class Node:
     branching: Branching | None = None
 
 
-class Tree:
+class CouplingTree:
     """Couples `variable = a` with `variable = b`, under the pins of a formula.
 
     Until it first grows, it has only a rough interval, which is often enough.
@@ -54,13 +54,21 @@ class Tree:
     """
 
     def __init__(
-        self, formula: Formula, prices: Prices, settings: Settings, variable: int, a: int, b: int
+        self,
+        formula: PinnedFormula,
+        prices: Prices,
+        settings: Settings,
+        variable: int,
+        a: int,
+        b: int,
     ) -> None:
         self.formula = formula
         self.settings = settings
         self.variable = variable
         self.nodes: list[Node] = []
         self._prices = prices
+        self._tally = formula.forms.tally
+        self._tally.trees += 1
         self._waiting: list[tuple[float, int]] = []
         threshold = settings.coupling_threshold
         start = Coupling(formula, threshold, settings.as_printed, {}, {}, frozenset())
@@ -111,6 +119,7 @@ class Tree:
         if not finished:
             rank = depth if self.settings.as_printed else -reach * min(width(given), 2.0)
             heapq.heappush(self._waiting, (rank, len(self.nodes)))
+        self._tally.nodes += 1
         self.nodes.append(Node(parent, a, b, depth, reach, given, given, finished))
 
     def _visit(self, index: int) -> None:
@@ -185,4 +194,5 @@ class Tree:
                 branching.slack_x, branching.slack_y = slacks(*branching.marginals, agreeing)
             lowers, uppers = zip(*[child.solved for child in children], strict=True)
             found = solve_node(chances, lowers, uppers, branching.slack_x, branching.slack_y)
+            self._tally.programs += 1
             node.solved = meet(node.solved, found)
