@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 
@@ -9,12 +10,20 @@ from locallemma.errors import UnsatisfiableError
 from locallemma.model._propagation import propagate
 from locallemma.model._redundancy import redundant
 from locallemma.model.arrays import Flags, Indices, Ints, gather, offsets
+from locallemma.model.echelon import Echelon
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.kinds.linear import Linear
+from locallemma.model.kinds.parity import Parity
+from locallemma.model.parities import Parities
 from locallemma.model.rules import Least, Rule, least
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 
 Pin = tuple[int, int, bool]  # a variable, a value, and whether it takes that value or avoids it
+
+#: What parities force can make others force more. Each round may add so many words of rows.
+_PARITY_ROUNDS, _PARITY_WORK = 4, 30_000_000
+#: In a larger system, parities that are written as clauses are not looked for.
+_MOST_SEARCHED_ENTRIES = 200_000
 
 
 def simplify(system: System, pins: Iterable[Pin] = ()) -> System:
@@ -23,6 +32,28 @@ def simplify(system: System, pins: Iterable[Pin] = ()) -> System:
     A value that is ruled out gets weight zero, and a variable with one value left is in no
     constraint. Raises `UnsatisfiableError` on meeting a contradiction.
     """
+    system = _settled(system, pins)
+    for _ in range(_PARITY_ROUNDS):
+        if not (forced := _forced_by_parities(system)):
+            break
+        system = _settled(system, forced)
+    return system
+
+
+def _forced_by_parities(system: System) -> list[Pin]:
+    """Values that the parities force together, as far as a little work shows."""
+    in_clauses = len(system.variables) <= _MOST_SEARCHED_ENTRIES
+    if not in_clauses and not any(isinstance(rule, Parity) for rule in system.rules):
+        return []
+    rows = Parities.of(system, in_clauses=in_clauses)
+    if len(rows.odd) < 2:
+        return []
+    work = _PARITY_WORK + 10 * len(rows.variables)
+    variables, values = Echelon(rows, np.zeros(system.n, bool), most_work=work).forced()
+    return list(zip(variables.tolist(), values.tolist(), repeat(True)))
+
+
+def _settled(system: System, pins: Iterable[Pin]) -> System:
     present = system.by_value([np.array(domain) != 0 for domain in system.domains]).astype(bool)
     allowed = present.copy()
     for variable, value, takes in pins:

@@ -1,0 +1,111 @@
+"""Parities alone: their solutions are an affine space, which Gaussian elimination describes."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+
+from locallemma.errors import NoAnswerError
+from locallemma.methods.bounds import Bounds
+from locallemma.methods.elimination.products import scaled_product
+from locallemma.model.arrays import Flags, Floats, Indices
+from locallemma.model.echelon import Echelon
+from locallemma.model.parities import Parities
+from locallemma.model.system import CLAUSE, System
+from locallemma.running.batches import BLOCK, Batch, Drawn
+from locallemma.running.stop import Stop
+from locallemma.running.workers import Shared
+
+_NOT_PARITIES = "Gaussian elimination takes only parities on variables with two equal weights"
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussian:
+    """Also the job that draws samples. Those fill the hidden columns too, with a solution."""
+
+    system: System
+    rows: Parities
+    is_hidden: Flags
+    memory_limit: int | None
+    shared: Shared = field(default_factory=Shared)
+
+    @classmethod
+    def of(
+        cls, system: System, projection: Indices | None, stop: Stop, memory_limit: int | None = None
+    ) -> Self:
+        """Raises `NoAnswerError`, quickly, unless every constraint is a parity.
+
+        Raises `UnsatisfiableError` if they have no solution.
+        """
+        is_hidden = np.full(system.n, projection is not None)
+        if projection is not None:
+            is_hidden[projection] = False
+        if (system.sizes != 2).any() or _has_a_lone_clause(system):
+            raise NoAnswerError(_NOT_PARITIES)
+        is_even = np.array([domain[0] == domain[1] > 0 for domain in system.domains], bool)
+        is_open = np.array([0 not in domain for domain in system.domains], bool)
+        if not np.where(is_hidden, is_open[system.domain_of], is_even[system.domain_of]).all():
+            raise NoAnswerError(_NOT_PARITIES)
+        rows = Parities.of(system)
+        if not rows.is_covered.all():
+            raise NoAnswerError(_NOT_PARITIES)
+        gaussian = cls(system, rows, is_hidden, memory_limit)
+        gaussian._echelon(stop)
+        return gaussian
+
+    def count(self) -> Bounds:
+        stop, is_counted = Stop(), ~self.is_hidden
+        free = int((self._echelon(stop).is_free & is_counted).sum())
+        repeats = enumerate(np.bincount(self.system.domain_of[is_counted]).tolist())
+        units = [(Fraction(self.system.domains[index][0]), times) for index, times in repeats]
+        return Bounds.exactly(scaled_product(Counter({2: free}), units, stop))
+
+    def marginals(self, asked: Indices, stop: Stop) -> Floats:
+        """A row of two equal ends for each value of each of `asked`: 0, 1 or a half."""
+        variables, values = self._echelon(stop).forced(stop.flag)
+        stop.check()
+        ones = np.full(self.system.n, 0.5)
+        ones[variables] = values
+        return np.column_stack([1 - ones[asked], ones[asked]]).reshape(-1, 1).repeat(2, axis=1)
+
+    def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
+        echelon = self._echelon(stop)
+
+        def draw(batch: Batch, stop: Stop) -> Drawn:
+            rows = np.empty((batch.count, self.system.n), np.uint8)
+            end = batch.first + batch.count
+            for first in range(batch.first - batch.first % BLOCK, end, BLOCK):
+                stop.check()
+                lanes = echelon.solutions(f"{batch.seed} {first}").astype("<u8").view(np.uint8)
+                block = np.unpackbits(lanes.reshape(-1, 8).T, axis=0, bitorder="little")
+                low, high = max(first, batch.first), min(first + BLOCK, end)
+                rows[low - batch.first : high - batch.first] = block[low - first : high - first]
+            return Drawn(rows)
+
+        return draw
+
+    def _echelon(self, stop: Stop) -> Echelon:
+        def reduce() -> Echelon:
+            room = self.memory_limit
+            echelon = Echelon(self.rows, self.is_hidden, most_bytes=room, stop=stop.flag)
+            stop.check()
+            if not echelon.is_complete:
+                raise NoAnswerError("Gaussian elimination needs more memory than it may take")
+            return echelon
+
+        return self.shared.get("echelon", reduce, stop)
+
+
+def _has_a_lone_clause(system: System) -> bool:
+    """Whether the first clause lacks the company that a parity written as clauses would have."""
+    is_clause = system.rule_of == CLAUSE
+    if not is_clause.any():
+        return False
+    scope = system.scope(int(is_clause.argmax()))
+    starts, constraints = system.occurrences
+    around = [constraints[starts[variable] : starts[variable + 1]] for variable in scope[:3]]
+    company = set.intersection(*(set(some.tolist()) for some in around)) if around else ()
+    return len(company) < 2 ** (len(scope) - 1)
