@@ -30,7 +30,7 @@ Batches = Generator[Values, None, None]
 #: Components with so few bits of assignments are searched together, and to the end.
 TINY_BITS = 14
 SEARCHED_VARIABLES = 200
-BATCH_VALUES = 1 << 20
+BATCH_VALUES = 1 << 22
 #: A piece's rows are kept for their next round if they have so few values in all.
 KEPT_VALUES = 1 << 25
 #: Backtracking's work between two looks at the stop; and what a SAT solver costs in the same
