@@ -42,10 +42,11 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_public_name_and_flag_is_documented():
-    library, command = (
-        (ROOT / "docs" / f"{name}.md").read_text() for name in ("library", "command-line")
+    library, modelling, command = (
+        (ROOT / "docs" / f"{name}.md").read_text()
+        for name in ("library", "modelling", "command-line")
     )
-    assert [name for name in locallemma.__all__ if f"`{name}" not in library] == []
+    assert [name for name in locallemma.__all__ if f"`{name}" not in library + modelling] == []
     subcommands = parser()._subparsers._group_actions[0].choices.values()
     flags = {
         flag for one in subcommands for flag in re.findall(r"--[a-z-]+[a-z]", one.format_usage())

@@ -5,9 +5,11 @@ from locallemma.api.report import Report
 from locallemma.api.results import Count, Marginals
 from locallemma.api.samples import Samples
 from locallemma.building.constraints import (
+    all_different,
     allowed,
     any_of,
     between,
+    factor,
     forbidden,
     not_all_equal,
     parity,
@@ -46,6 +48,7 @@ __all__ = [
     "Samples",
     "UnsatisfiableError",
     "Variable",
+    "all_different",
     "allowed",
     "any_of",
     "balanced_colorings",
@@ -56,6 +59,7 @@ __all__ = [
     "count",
     "dnf",
     "dominating_sets",
+    "factor",
     "forbidden",
     "hitting_sets",
     "independent_sets",

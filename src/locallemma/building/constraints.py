@@ -2,37 +2,45 @@
 
 import itertools
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from locallemma.building.differences import different_writer
 from locallemma.building.expressions import (
     Arithmetic,
-    Clause,
+    Bound,
+    Condition,
     Constraint,
-    Linear,
+    Either,
     Logical,
     NotAllEqual,
-    Parity,
     Variable,
-    as_literal,
+    Xor,
+    as_condition,
     as_sum,
     indices,
     total_of,
-    whole,
+    within,
 )
-from locallemma.building.inputs import listed, ordered, table_rows
+from locallemma.building.inputs import brief, is_frame, keyed, listed, ordered, table_rows, weight
+from locallemma.building.writers import Writer, rule_writer
 from locallemma.errors import InputError
 from locallemma.model import limits
+from locallemma.model.arrays import Flags, Indices, Weight
 from locallemma.model.diagram import Diagram
-from locallemma.model.draft import Draft
-from locallemma.model.kinds.table import table, truth_table
+from locallemma.model.kinds import all_different as different
+from locallemma.model.kinds import table as tables
+from locallemma.model.kinds.factor import Factor
 
 
-def any_of(literals: Iterable[Logical]) -> Constraint:
-    """A clause: at least one literal is true. `a | b` says the same of two."""
-    return Clause(tuple(map(as_literal, listed(literals, "the literals"))))
+def any_of(literals: Iterable[Logical | Constraint]) -> Constraint:
+    """At least one of the literals, or of any constraints, holds. `a | b` says that of two."""
+    return Either(tuple(map(as_condition, listed(literals, "the literals"))))
 
 
 def not_all_equal(variables: Iterable[Variable]) -> Constraint:
@@ -40,69 +48,181 @@ def not_all_equal(variables: Iterable[Variable]) -> Constraint:
     return NotAllEqual(tuple(_variables(variables)))
 
 
-def between(low: int, total: Arithmetic, high: int) -> Constraint:
+def all_different(variables: Iterable[Variable]) -> Constraint:
+    """No two of the variables take the same value.
+
+    >>> problem = Problem()
+    >>> problem.add(all_different(problem.variable(seat, "abcde") for seat in "xyz"))
+    >>> count(problem).exact
+    60
+    """
+    scope = _variables(variables)
+    if len(set(scope)) < len(scope):
+        raise InputError("a variable stands twice in all_different, and cannot differ from itself")
+    return _AllDifferent(tuple(scope))
+
+
+def between(low: Bound, total: Arithmetic, high: Bound) -> Constraint:
     """`low <= total <= high`, as one constraint."""
-    return Linear(as_sum(total), whole(low, "a bound"), whole(high, "a bound"))
+    return within(low, as_sum(total), high)
 
 
 def parity(terms: Iterable[Arithmetic], *, odd: bool) -> Constraint:
     """The sum of the terms is odd, or is even. `a ^ b` says that it is odd."""
-    return Parity(total_of(listed(terms, "the terms")), bool(odd))
+    return Xor(total_of(listed(terms, "the terms")), bool(odd))
 
 
 def allowed(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -> Constraint:
     """The variables' values are one of the `rows`."""
-    return _table(variables, rows, allowed=True)
+    return _table(variables, rows)
 
 
 def forbidden(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -> Constraint:
     """The variables' values are none of the `rows`."""
-    return _table(variables, rows, allowed=False)
+    return ~_table(variables, rows)
 
 
 def predicate(variables: Iterable[Variable], holds: Callable[..., object]) -> Constraint:
     """`holds(*values)` is true. It is called at once, on each of at most 2^20 assignments."""
     scope = _distinct(variables)
-    sizes = [len(variable.values) for variable in scope]
-    limits.require(math.prod(sizes), limits.PREDICATE_SIZE, "assignments of a predicate")
     verdicts = []
-    for row in itertools.product(*(variable.values for variable in scope)):
-        try:
-            verdict = holds(*row)
-        except Exception as error:
-            raise InputError(f"the predicate failed on {row!r}: {error!r}") from error
+    for row, verdict in _calls(scope, holds, "predicate"):
         if verdict is None:
             raise InputError(f"the predicate returned None on {row!r}; it must say True or False")
         verdicts.append(bool(verdict))
-    # NumPy has at most 64 axes, and a variable with one value needs none.
-    varying = [variable for variable in scope if len(variable.values) > 1]
-    shape = [size for size in sizes if size > 1]
-    return _Compiled(tuple(varying), truth_table(np.array(verdicts).reshape(shape)))
+    return _Verdicts(tuple(scope), np.array(verdicts))
+
+
+def factor(variables: Iterable[Variable], table: ArrayLike | Callable[..., object]) -> Constraint:
+    """Multiplies each solution's weight by its entry of `table`. An entry of zero forbids it.
+
+    `table` is an array with an axis for each variable and a place for each of its `values`, or a
+    function of the values, which is called at once as a predicate is.
+
+    >>> problem = Problem()
+    >>> spins = problem.boolean(), problem.boolean()
+    >>> problem.add(factor(spins, [[3, 1], [1, 3]]))
+    >>> count(problem).exact
+    8
+    """
+    scope = _distinct(variables)
+    sizes = tuple(len(variable._labels) for variable in scope)
+    if callable(table):
+        entries = [entry for _, entry in _calls(scope, table, "factor")]
+    else:
+        entries = _entries(table, sizes)
+    try:
+        return _Soft(tuple(scope), Factor(sizes, list(map(_entry, entries))))
+    except (InputError, TypeError):
+        # The place of the bad entry is looked for only once there is one.
+        for row, entry in zip(_assignments(scope), entries, strict=True):
+            _entry.__wrapped__(entry, f" on {row!r}")
+        raise
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _entry(given: object, where: str = "") -> Weight:
+    exact = weight(int(given) if isinstance(given, np.bool_) else given, f"the factor{where}")
+    if exact < 0:
+        raise InputError(f"the factor{where} must be at least 0, not {given!r}")
+    return exact
+
+
+def _entries(table: Any, sizes: tuple[int, ...]) -> list[object]:
+    if is_frame(table) or keyed(table) is not None:
+        raise InputError(
+            "a factor's table goes by the order of the values, not by labels: "
+            "give an array, or a function that looks the labels up"
+        )
+    limits.require(math.prod(sizes), limits.TABLE_SIZE, "entries of a factor")
+    try:
+        grid = np.asarray(table, None if hasattr(table, "__array__") else object)
+    except ValueError:
+        raise InputError(f"the rows of the factor's table {brief(table)} differ in shape") from None
+    if grid.shape != sizes:
+        raise InputError(f"the factor's table has the shape {grid.shape}, but its values {sizes}")
+    return list(grid.flat)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Compiled(Constraint):
+class _OnVariables(Constraint):
     variables: tuple[Variable, ...]
-    diagram: Diagram
 
     @property
     def _scope(self) -> Sequence[Variable]:
         return self.variables
 
-    def _write(self, draft: Draft) -> None:
-        draft.add_rule(indices(self.variables), self.diagram)
+    def _places(self, order: Sequence[Variable]) -> list[int]:
+        place_of = {variable: place for place, variable in enumerate(self.variables)}
+        return [place_of[variable] for variable in order]
 
 
-def _table(
-    variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]], *, allowed: bool
-) -> Constraint:
+@dataclass(frozen=True, eq=False, repr=False)
+class _Soft(_OnVariables):
+    factor: Factor
+
+    def _writer(self) -> Writer:
+        return rule_writer(indices(self.variables), self.factor)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Rows(_OnVariables, Condition):
+    rows: Indices
+
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        sizes = [len(variable._labels) for variable in order]
+        return tables.table(sizes, self.rows[:, self._places(order)], allowed=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Verdicts(_OnVariables, Condition):
+    holds: Flags  # the last variable changes fastest
+
+    @property
+    def _scope(self) -> Sequence[Variable]:
+        """NumPy has at most 64 axes, and a variable with one value needs none."""
+        return [variable for variable in self.variables if len(variable._labels) > 1]
+
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        grid = self.holds.reshape([len(variable._labels) for variable in self._scope])
+        return tables.truth_table(grid.transpose(np.argsort(self._places(order)).argsort()))
+
+
+class _AllDifferent(_OnVariables, Condition):
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        diagram = different.all_different(tuple(v._labels for v in order), limits.DIAGRAM_SIZE)
+        if diagram is None:
+            raise InputError(f"an all_different of {len(order)} is too large for ~ or |")
+        return diagram
+
+    def _writer(self) -> Writer:
+        return different_writer(indices(self.variables), [v._labels for v in self.variables])
+
+
+def _table(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -> Condition:
     scope = _distinct(variables)
     coded = []
     for values in table_rows(rows, [variable.name for variable in scope]):
         coded.append([v._index_of(value) for v, value in zip(scope, values, strict=True)])
-    sizes = [len(variable.values) for variable in scope]
-    array = np.array(coded, np.int64).reshape(len(coded), len(scope))
-    return _Compiled(tuple(scope), table(sizes, array, allowed=allowed))
+    limits.require(len(coded) * len(scope), limits.TABLE_SIZE, "table entries")
+    return _Rows(tuple(scope), np.array(coded, np.int64).reshape(len(coded), len(scope)))
+
+
+def _assignments(scope: Sequence[Variable]) -> Iterator[tuple[Hashable, ...]]:
+    return itertools.product(*(variable._labels for variable in scope))
+
+
+def _calls(
+    scope: Sequence[Variable], function: Callable[..., object], what: str
+) -> Iterator[tuple[tuple[Hashable, ...], object]]:
+    number = math.prod(len(variable._labels) for variable in scope)
+    limits.require(number, limits.PREDICATE_SIZE, f"assignments of a {what}")
+    for row in _assignments(scope):
+        try:
+            result = function(*row)
+        except Exception as error:
+            raise InputError(f"the {what} failed on {row!r}: {error!r}") from error
+        yield row, result
 
 
 def _variables(given: Iterable[Variable]) -> list[Variable]:
@@ -116,5 +236,5 @@ def _variables(given: Iterable[Variable]) -> list[Variable]:
 def _distinct(given: Iterable[Variable]) -> list[Variable]:
     variables = _variables(ordered(given, "the variables"))
     if len(set(variables)) < len(variables):
-        raise InputError("a variable stands twice in a table or predicate")
+        raise InputError("a variable stands twice in a table, predicate or factor")
     return variables

@@ -1,20 +1,30 @@
-"""Variables, and the operators that make constraints of them."""
+"""Variables, and the operators that make constraints of them. No expression ever changes."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from numbers import Integral
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from numbers import Integral, Real
 from typing import Any, NoReturn
 
 import numpy as np
 
-from locallemma.building.inputs import listed
+from locallemma.building import writers
+from locallemma.building.differences import MOST_EDGES, unequal_writer
+from locallemma.building.inputs import brief, listed
+from locallemma.building.sums import Tally, Term
+from locallemma.building.writers import Writer
 from locallemma.errors import InputError
-from locallemma.model.arrays import flatten
+from locallemma.model.diagram import Diagram
 from locallemma.model.draft import Draft
-from locallemma.model.kinds import linear, parity
 from locallemma.model.kinds.clause import clause
+from locallemma.model.kinds.linear import Linear
 from locallemma.model.kinds.not_all_equal import not_all_equal
+from locallemma.model.kinds.parity import Parity
+
+Bound = float | Real | Decimal
 
 
 class Symbolic:
@@ -29,16 +39,22 @@ class Symbolic:
     def __and__(self, other: object) -> NoReturn:
         raise InputError("there is no & between constraints: add each of them")
 
-    def __or__(self, other: Any) -> Any:
-        raise InputError("only a literal, such as x or y == 2, can be joined by | or negated by ~")
+    def __or__(self, other: object) -> "Constraint":
+        return Either((as_condition(self), as_condition(other)))
+
+    def __ror__(self, other: object) -> "Constraint":
+        return as_condition(other) | self
 
     def __invert__(self) -> Any:
-        return Symbolic.__or__(self, None)
+        return ~as_condition(self)
+
+    def __xor__(self, other: Any) -> Any:
+        raise InputError("only a literal, such as x or y == 2, can be joined by ^")
 
     def __abs__(self, *_: object) -> NoReturn:
         raise InputError("only sums with integer coefficients are linear: write a predicate")
 
-    __ror__ = __rxor__ = __xor__ = __or__
+    __rxor__ = __xor__
     __mod__ = __truediv__ = __floordiv__ = __pow__ = __abs__
 
 
@@ -47,36 +63,45 @@ class Constraint(Symbolic, ABC):
 
     @property
     @abstractmethod
-    def _scope(self) -> Sequence["Variable"]: ...
+    def _scope(self) -> Sequence["Variable"]:
+        """Each variable once."""
 
     @abstractmethod
-    def _write(self, draft: Draft) -> None: ...
+    def _writer(self) -> Writer: ...
 
     def __repr__(self) -> str:
         names = ", ".join(repr(variable.name) for variable in self._scope[:8])
         return f"<constraint on {names}{', ...' * (len(self._scope) > 8)}>"
 
 
+class Condition(Constraint):
+    """A constraint that is true or false, and so can be negated and joined by `|`."""
+
+    @abstractmethod
+    def _diagram(self, order: Sequence["Variable"]) -> Diagram:
+        """Reads the scope in this order."""
+
+    def _writer(self) -> Writer:
+        return writers.rule_writer(indices(self._scope), self._diagram(self._scope))
+
+    def __invert__(self) -> "Condition":
+        return Negation(self)
+
+
 class Arithmetic(Symbolic, ABC):
     """Has an integer value: it can be added, scaled and bounded."""
 
-    __array_ufunc__ = None  # NumPy's integers then leave their products with it to this class
+    __array_ufunc__ = None  # NumPy's numbers then leave their operations with it to this class
 
     @abstractmethod
     def _sum(self) -> "Sum": ...
 
     def __add__(self, other: "Arithmetic | int") -> "Sum":
-        mine, others = self._sum(), as_sum(other)
-        terms = mine.terms.copy()
-        for variable, term in others.terms.items():
-            old = terms.get(variable)
-            terms[variable] = term if old is None else tuple(map(sum, zip(old, term, strict=True)))
-        return Sum(terms, mine.constant + others.constant)
+        return total_of((self, other))
 
     def __mul__(self, factor: int) -> "Sum":
         mine, factor = self._sum(), whole(factor, "a coefficient")
-        terms = {v: tuple(factor * part for part in term) for v, term in mine.terms.items()}
-        return Sum(terms, factor * mine.constant)
+        return Sum(Tally({}, [(factor, mine.tally)]), factor * mine.constant)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -90,27 +115,32 @@ class Arithmetic(Symbolic, ABC):
     def __rsub__(self, other: int) -> "Sum":
         return -self + other
 
-    def __le__(self, other: "Arithmetic | int") -> Constraint:
-        return Linear(self - other, None, 0)
+    def __le__(self, other: "Arithmetic | Bound") -> Condition:
+        return within(-math.inf, *self._against(other))
 
-    def __lt__(self, other: "Arithmetic | int") -> Constraint:
-        return Linear(self - other, None, -1)
+    def __ge__(self, other: "Arithmetic | Bound") -> Condition:
+        total, bound = self._against(other)
+        return within(bound, total, math.inf)
 
-    def __ge__(self, other: "Arithmetic | int") -> Constraint:
-        return Linear(self - other, 0, None)
+    def __lt__(self, other: "Arithmetic | Bound") -> Condition:
+        return ~(self >= other)
 
-    def __gt__(self, other: "Arithmetic | int") -> Constraint:
-        return Linear(self - other, 1, None)
+    def __gt__(self, other: "Arithmetic | Bound") -> Condition:
+        return ~(self <= other)
 
-    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
-        return Linear(self - as_sum(other), 0, 0)
+    def __eq__(self, other: object) -> Condition:  # type: ignore[override]
+        total, bound = self._against(other)
+        return within(bound, total, bound)
 
-    def __ne__(self, other: object) -> Constraint:  # type: ignore[override]
-        return Linear(self - as_sum(other), 0, 0, negated=True)
+    def __ne__(self, other: object) -> Condition:  # type: ignore[override]
+        return ~Arithmetic.__eq__(self, other)
+
+    def _against(self, other: object) -> tuple["Sum", object]:
+        return (self - other, 0) if isinstance(other, Arithmetic) else (self._sum(), other)
 
 
 class Logical(Symbolic, ABC):
-    """Is true or false: it can be negated, and joined by `|` and `^`."""
+    """Says something of one variable."""
 
     @abstractmethod
     def _literal(self) -> "Literal": ...
@@ -119,11 +149,8 @@ class Logical(Symbolic, ABC):
         literal = self._literal()
         return Literal(literal.variable, tuple(not holds for holds in literal.truth))
 
-    def __or__(self, other: "Logical | Clause") -> "Clause":
-        return Clause((self._literal(),)) | other
-
-    def __xor__(self, other: "Logical | Parity") -> "Parity":
-        return Parity(self._literal()._sum(), odd=True) ^ other
+    def __xor__(self, other: "Logical | Xor") -> "Xor":
+        return Xor(self._literal()._sum(), odd=True) ^ other
 
 
 class Variable(Arithmetic, Logical):
@@ -143,21 +170,24 @@ class Variable(Arithmetic, Logical):
     @property
     def values(self) -> tuple[Hashable, ...]:
         """The labels, in the order of the value indices that samples hold."""
-        return tuple(self._draft.value_labels(self._index))
+        return tuple(self._labels)
 
     def among(self, values: Iterable[Hashable]) -> "Literal":
         """The literal that says that the variable takes one of `values`."""
-        chosen = set(map(self._index_of, listed(values, "the values", letters=True)))
-        return Literal(self, tuple(index in chosen for index in range(len(self.values))))
+        truth = [False] * len(self._labels)
+        for value in listed(values, "the values", letters=True):
+            truth[self._index_of(value)] = True
+        return Literal(self, tuple(truth))
 
-    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
+    def __eq__(self, other: object) -> Condition:  # type: ignore[override]
         if isinstance(other, Variable):
-            codes = {label: code for code, label in enumerate({*self.values, *other.values})}
-            mine, others = (Sum({v: tuple(codes[a] for a in v.values)}, 0) for v in (self, other))
+            labels = dict.fromkeys([*self._labels, *other._labels])
+            codes = {label: code for code, label in enumerate(labels)}
+            mine, others = (term_of(v, tuple(codes[a] for a in v._labels)) for v in (self, other))
             return mine == others
         return super().__eq__(other) if isinstance(other, Symbolic) else self.among([other])
 
-    def __ne__(self, other: object) -> Constraint:  # type: ignore[override]
+    def __ne__(self, other: object) -> Condition:  # type: ignore[override]
         if isinstance(other, Variable):
             return NotAllEqual((self, other))
         return super().__ne__(other) if isinstance(other, Symbolic) else ~self.among([other])
@@ -167,25 +197,31 @@ class Variable(Arithmetic, Logical):
     def __repr__(self) -> str:
         return f"<variable {self.name!r}>"
 
+    @property
+    def _labels(self) -> Sequence[Hashable]:
+        return self._draft.value_labels(self._index)
+
     def _index_of(self, value: object) -> int:
-        labels = self._draft.value_labels(self._index)
+        labels = self._labels
         if isinstance(value, Symbolic) or not isinstance(value, Hashable) or value not in labels:
             shown = ", ".join(map(repr, labels[:10])) + ", ..." * (len(labels) > 10)
             raise InputError(f"variable {self.name!r} has the values {shown}, not {value!r}")
         return labels.index(value)
 
     def _literal(self) -> "Literal":
-        if set(self.values) != {0, 1}:
+        if len(self._labels) != 2 or set(self._labels) != {0, 1}:
             raise InputError(f"variable {self.name!r} is not Boolean: compare it with a value")
-        return self.among([1])
+        return Literal(self, (bool(self._labels[0]), bool(self._labels[1])))
 
     def _sum(self) -> "Sum":
+        if isinstance(labels := self._labels, range):
+            return term_of(self, _numbers(labels))
         what = f"each value of {self.name!r} in a sum"
-        return Sum({self: tuple(whole(value, what) for value in self.values)}, 0)
+        return term_of(self, tuple(whole(value, what) for value in labels))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Literal(Arithmetic, Logical, Constraint):
+class Literal(Arithmetic, Logical, Condition):
     variable: Variable
     truth: tuple[bool, ...]  # for each value
 
@@ -197,100 +233,198 @@ class Literal(Arithmetic, Logical, Constraint):
         return self
 
     def _sum(self) -> "Sum":
-        return Sum({self.variable: tuple(map(int, self.truth))}, 0)
+        return term_of(self.variable, tuple(map(int, self.truth)))
 
-    def _write(self, draft: Draft) -> None:
-        Clause((self,))._write(draft)
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        return clause([self.truth])
+
+    def _writer(self) -> Writer:
+        return writers.clause_writer({self.variable._index: self.truth})
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sum(Arithmetic):
-    terms: dict[Variable, tuple[int, ...]]  # what each value adds
+    tally: Tally[Variable]
     constant: int
 
     def _sum(self) -> "Sum":
         return self
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Clause(Constraint):
-    literals: tuple[Literal, ...]
-
-    def __or__(self, other: "Logical | Clause") -> "Clause":
-        more = other.literals if isinstance(other, Clause) else (as_literal(other),)
-        return Clause(self.literals + more)
-
-    @property
-    def _scope(self) -> Sequence[Variable]:
-        return [literal.variable for literal in self.literals]
-
-    def _write(self, draft: Draft) -> None:
-        terms = total_of(self.literals).terms
-        if all(term.count(0) == 1 for term in terms.values()):
-            falsifying = np.array([term.index(0) for term in terms.values()], int)
-            draft.add_clauses(*flatten([indices(terms)]), falsifying)
-        else:
-            truths = [[part > 0 for part in term] for term in terms.values()]
-            draft.add_rule(indices(terms), clause(truths))
+    def __repr__(self) -> str:
+        return f"<sum of {len(self.tally.terms):,} variable{'s' * (len(self.tally.terms) != 1)}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Linear(Constraint):
-    total: Sum
+class Comparison(Condition):
+    tally: Tally[Variable]
     low: int | None
     high: int | None
-    negated: bool = False
+
+    def __invert__(self) -> Condition:
+        if self.low is None and self.high is not None:
+            return Comparison(self.tally, self.high + 1, None)
+        if self.high is None and self.low is not None:
+            return Comparison(self.tally, None, self.low - 1)
+        return Negation(self)
 
     @property
     def _scope(self) -> Sequence[Variable]:
-        return list(self.total.terms)
+        return list(self.tally.terms)
 
-    def _write(self, draft: Draft) -> None:
-        low, high = (
-            None if end is None else end - self.total.constant for end in (self.low, self.high)
-        )
-        rule = linear.Linear(tuple(self.total.terms.values()), low, high)
-        draft.add_rule(indices(self._scope), rule.diagram.negated() if self.negated else rule)
+    def _rule(self, order: Sequence[Variable]) -> Linear:
+        return Linear(tuple(map(self.tally.terms.__getitem__, order)), self.low, self.high)
+
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        return writers.sum_diagram(self._rule(order))
+
+    def _writer(self) -> Writer:
+        return writers.rule_writer(indices(self._scope), self._rule(self._scope))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Parity(Constraint):
+class Xor(Condition):
     total: Sum
     odd: bool
 
-    def __xor__(self, other: "Logical | Parity") -> "Parity":
-        more = other.total + (not other.odd) if isinstance(other, Parity) else as_literal(other)
-        return Parity(self.total + more, self.odd)
+    def __xor__(self, other: "Logical | Xor") -> "Xor":
+        more = other.total + (not other.odd) if isinstance(other, Xor) else as_literal(other)
+        return Xor(self.total + more, self.odd)
 
-    def __invert__(self) -> "Parity":
-        return Parity(self.total, not self.odd)
+    def __invert__(self) -> "Xor":
+        return replace(self, odd=not self.odd)
 
     @property
     def _scope(self) -> Sequence[Variable]:
-        return list(self.total.terms)
+        return list(self.total.tally.terms)
 
-    def _write(self, draft: Draft) -> None:
-        odd = (self.odd + self.total.constant) % 2 == 1
-        draft.add_rule(
-            indices(self._scope), parity.Parity(tuple(self.total.terms.values()), odd=odd)
-        )
+    def _rule(self, order: Sequence[Variable]) -> Parity:
+        terms = tuple(map(self.total.tally.terms.__getitem__, order))
+        return Parity(terms, odd=(self.odd + self.total.constant) % 2 == 1)
+
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        return self._rule(order).diagram
+
+    def _writer(self) -> Writer:
+        return writers.rule_writer(indices(self._scope), self._rule(self._scope))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class NotAllEqual(Constraint):
+class NotAllEqual(Condition):
     variables: tuple[Variable, ...]
 
     @property
     def _scope(self) -> Sequence[Variable]:
         return list(dict.fromkeys(self.variables))
 
-    def _write(self, draft: Draft) -> None:
-        labels = [variable.values for variable in self._scope]
-        longest = max(labels, key=len, default=())
-        if all(own == longest[: len(own)] for own in labels):
-            draft.add_not_all_equal(*flatten([indices(self._scope)]))
-        else:
-            draft.add_rule(indices(self._scope), not_all_equal(labels))
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        return not_all_equal([v._labels for v in order]) if order else clause([])
+
+    def _writer(self) -> Writer:
+        scopes = np.array([indices(self._scope)], np.int32)
+        return unequal_writer(scopes, [v._labels for v in self._scope], MOST_EDGES)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Either(Condition):
+    """Some part holds. A part may itself be an `Either`, so that `|` takes constant time."""
+
+    parts: tuple[Condition, ...]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Either, (self._leaves,)
+
+    @cached_property
+    def _leaves(self) -> tuple[Condition, ...]:
+        leaves, seen, stack = [], set(), list(self.parts[::-1])
+        while stack:
+            if id(part := stack.pop()) not in seen:
+                seen.add(id(part))
+                if isinstance(part, Either):
+                    stack.extend(part.parts[::-1])
+                else:
+                    leaves.append(part)
+        return tuple(leaves)
+
+    @property
+    def _scope(self) -> Sequence[Variable]:
+        return list(dict.fromkeys(v for leaf in self._leaves for v in leaf._scope))
+
+    def _split(self) -> tuple[Mapping[Variable, Term], list[Condition]]:
+        """Which values of each variable make a literal true, and the parts that are no literal."""
+        truths: dict[Variable, Term] = {}
+        others = []
+        for leaf in self._leaves:
+            if not isinstance(leaf, Literal):
+                others.append(leaf)
+            elif (old := truths.setdefault(leaf.variable, leaf.truth)) is not leaf.truth:
+                truths[leaf.variable] = tuple(map(max, old, leaf.truth))
+        return truths, others
+
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        truths, others = self._split()
+        place_of = {variable: place for place, variable in enumerate(order)}
+        places = sorted(map(place_of.__getitem__, truths))
+        parts = [(places, clause([truths[order[place]] for place in places]))]
+        for other in others:
+            places = sorted(map(place_of.__getitem__, other._scope))
+            parts.append((places, other._diagram([order[place] for place in places])))
+        return writers.any_diagram(parts)
+
+    def _writer(self) -> Writer:
+        truths, others = self._split()
+        numbered = {variable._index: truth for variable, truth in truths.items()}
+        if not others:
+            return writers.clause_writer(numbered)
+        if len(others) == 1 and isinstance(only := others[0], Comparison):
+            rule = only._rule(only._scope)
+            if not rule.is_short:
+                return writers.excused_writer(numbered, indices(only._scope), rule)
+        order = list(dict.fromkeys([*truths, *self._scope]))
+        return writers.rule_writer(indices(order), self._diagram(order))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Negation(Condition):
+    inner: Condition
+
+    def __invert__(self) -> Condition:
+        return self.inner
+
+    @property
+    def _scope(self) -> Sequence[Variable]:
+        return self.inner._scope
+
+    def _diagram(self, order: Sequence[Variable]) -> Diagram:
+        return self.inner._diagram(order).negated()
+
+    def _writer(self) -> Writer:
+        if isinstance(self.inner, Either):
+            return writers.each([(~leaf)._writer() for leaf in self.inner._leaves])
+        return super()._writer()
+
+
+def within(low: object, total: Sum, high: object) -> Condition:
+    """The total is whole, so rounding the bounds inwards changes nothing."""
+    bottom, top = _floor(low, -1), _floor(high, 1)
+    if -math.inf in (bottom, top):
+        return Comparison(total.tally, 1, 0)
+    return Comparison(
+        total.tally,
+        None if bottom == math.inf else -int(bottom) - total.constant,
+        None if top == math.inf else int(top) - total.constant,
+    )
+
+
+def _floor(bound: Any, sign: int) -> float:
+    """Of the bound times the sign, exactly. An infinite one stays as it is."""
+    if isinstance(bound, Integral | np.bool_):
+        return sign * int(bound)
+    if not isinstance(bound, Real | Decimal) or bound != bound:
+        raise InputError(f"a bound must be a number, not {brief(bound)}")
+    if abs(bound) == math.inf:
+        return sign * float(bound)
+    above, below = bound.as_integer_ratio()  # type: ignore[union-attr]
+    return int(sign * above // below)
 
 
 def indices(variables: Iterable[Variable]) -> list[int]:
@@ -298,20 +432,45 @@ def indices(variables: Iterable[Variable]) -> list[int]:
 
 
 def whole(number: object, what: str) -> int:
-    if not isinstance(number, Integral | np.bool_):
+    if type(number) is not int and not isinstance(number, Integral | np.bool_):
         raise InputError(f"{what} must be an integer, not {number!r}")
     return int(number)
 
 
+def term_of(variable: Variable, term: Term) -> Sum:
+    return Sum(Tally({variable: term}), 0)
+
+
 def as_sum(term: object) -> Sum:
-    return term._sum() if isinstance(term, Arithmetic) else Sum({}, whole(term, "a term of a sum"))
+    if isinstance(term, Arithmetic):
+        return term._sum()
+    return Sum(Tally({}), whole(term, "a term of a sum"))
 
 
 def total_of(terms: Iterable[object]) -> Sum:
-    return sum(map(as_sum, terms), Sum({}, 0))
+    sums = list(map(as_sum, terms))
+    return Sum(Tally({}, [(1, one.tally) for one in sums]), sum([one.constant for one in sums]))
 
 
 def as_literal(term: object) -> Literal:
     if not isinstance(term, Logical):
         raise InputError(f"expected a Boolean variable or a literal such as x == 2, not {term!r}")
     return term._literal()
+
+
+def as_condition(term: object) -> Condition:
+    if isinstance(term, Logical):
+        return term._literal()
+    if isinstance(term, Condition):
+        return term
+    if isinstance(term, Constraint):
+        raise InputError("a soft factor is neither true nor false, so it takes no ~ and no |")
+    raise InputError(
+        f"only a literal or a constraint can be joined by | or negated by ~, not {brief(term)}; "
+        "a comparison needs brackets, as in ~b | (x + y <= 5)"
+    )
+
+
+@lru_cache(maxsize=64)
+def _numbers(labels: range) -> Term:
+    return tuple(labels)

@@ -6,8 +6,16 @@ from numbers import Integral
 
 import numpy as np
 
-from locallemma.building.expressions import Constraint, Logical, Symbolic, Variable, as_literal
+from locallemma.building.expressions import (
+    Condition,
+    Constraint,
+    Logical,
+    Symbolic,
+    Variable,
+    as_literal,
+)
 from locallemma.building.inputs import listed, weights_by_value
+from locallemma.building.writers import each
 from locallemma.errors import InputError
 from locallemma.model import limits
 from locallemma.model.draft import Draft
@@ -27,6 +35,7 @@ class Problem:
         self._draft = Draft()
         self._variables: dict[int, Variable] = {}
         self._by_name: dict[Hashable, int] = {}
+        self._has_factor = False  # the draft forgets a factor that it turns into weights
 
     @classmethod
     def _of(cls, draft: Draft) -> "Problem":
@@ -81,8 +90,11 @@ class Problem:
                 for variable in constraint._scope:
                     self._index(variable)
                 checked.append(constraint)
-        for constraint in checked:
-            constraint._write(self._draft)
+        has_factor = not all(isinstance(constraint, Condition) for constraint in checked)
+        if has_factor and self._draft.projection is not None:
+            raise InputError("a projected model takes no soft factor; ask for marginals instead")
+        each([constraint._writer() for constraint in checked])(self._draft)
+        self._has_factor |= has_factor
 
     def project(self, variables: Iterable[Variable | Hashable]) -> None:
         """Count and sample only these variables' assignments that extend to a solution.
@@ -93,7 +105,7 @@ class Problem:
         chosen = [self._index(key) for key in keys]
         if self._draft.complement:
             raise InputError("a DNF cannot be projected")
-        if self._draft.is_soft:
+        if self._has_factor or self._draft.is_soft:
             raise InputError("a model with soft factors cannot be projected; ask for marginals")
         if self._draft.projection is not None and not np.isin(chosen, self._draft.projection).all():
             raise InputError("a projection can only be narrowed: the weights outside it are gone")

@@ -63,8 +63,7 @@ def reread(
             read += 1
         rows = rows[:, [0, *(1 + at for at, position in enumerate(waiting) if position > read)]]
         waiting = [position for position in waiting if position > read]
-        rows = np.ascontiguousarray(rows, np.int32)
-        as_bytes = rows.view(f"V{4 * rows.shape[1]}").ravel()
+        as_bytes = np.ascontiguousarray(rows, np.int32).view(f"V{4 * rows.shape[1]}").ravel()
         _, firsts, layer = np.unique(as_bytes, return_index=True, return_inverse=True)
         states = rows[firsts]
         layers.append(layer.reshape(-1, len(values)))

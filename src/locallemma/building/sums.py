@@ -1,0 +1,50 @@
+"""Sums that take constant time to add and scale, and are written out once, on first use."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from operator import add
+from typing import Any, Generic, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+Term = tuple[int, ...]  # what each value of a variable adds
+
+
+class Tally(Generic[Key]):
+    """Some terms of its own, plus multiples of other tallies. It never changes."""
+
+    def __init__(
+        self, own: Mapping[Key, Term], parts: Sequence[tuple[int, "Tally[Key]"]] = ()
+    ) -> None:
+        self._own, self._parts = own, parts
+
+    @cached_property
+    def terms(self) -> Mapping[Key, Term]:
+        """In the order in which the keys were first written."""
+        order = self._parts_first()
+        # A part may be used many times over, as in `s = s + s`, so each is visited only once.
+        times = dict.fromkeys(order, 0) | {self: 1}
+        for tally in reversed(order):
+            for multiple, part in tally._parts:
+                times[part] += multiple * times[tally]
+        terms: dict[Key, Term] = {}
+        for tally, multiple in times.items():
+            for key, own in tally._own.items():
+                term = own if multiple == 1 else tuple(multiple * part for part in own)
+                terms[key] = tuple(map(add, terms[key], term)) if key in terms else term
+        return terms
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A long sum is too deep to copy part by part."""
+        return Tally, (self.terms,)
+
+    def _parts_first(self) -> list["Tally[Key]"]:
+        order: dict[Tally[Key], None] = {}
+        stack = [(self, False)]
+        while stack:
+            tally, is_ready = stack.pop()
+            if is_ready or not tally._parts:
+                order[tally] = None
+            elif tally not in order:
+                stack.append((tally, True))
+                stack.extend((part, False) for _, part in reversed(tally._parts))
+        return list(order)
