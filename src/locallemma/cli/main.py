@@ -12,7 +12,7 @@ from locallemma import __version__
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from argparse import ArgumentParser
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
 
     from locallemma.cli.commands.base import Command
 
@@ -29,9 +29,14 @@ def run() -> None:
         sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     if sys.stdout is None:
         sys.exit("locallemma: error: standard output is closed")
+    # OpenBLAS would start a thread on each core, whatever --jobs says.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage.
-    gc.set_threshold(200_000)
-    status = main(sys.argv[1:])
+    gc.disable()
+    start = _prepared(sys.argv[1:])
+    gc.freeze()
+    gc.enable()
+    status = start()
     try:
         sys.stderr.flush()
     finally:
@@ -40,12 +45,16 @@ def run() -> None:
 
 
 def main(argv: Sequence[str]) -> int:
+    return _prepared(argv)()
+
+
+def _prepared(argv: Sequence[str]) -> Callable[[], int]:
     from locallemma.cli.arguments import with_lists_joined
     from locallemma.cli.supervision import see_through
 
     names = argv[:1] if argv and argv[0] in COMMANDS else COMMANDS
     args = parser(names).parse_args(with_lists_joined(argv))
-    return see_through(_command(args.command), args)
+    return lambda: see_through(_command(args.command), args)
 
 
 def parser(names: Sequence[str] = COMMANDS) -> ArgumentParser:

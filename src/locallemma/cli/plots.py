@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from locallemma.api.report import Report
 from locallemma.api.results import Count, Marginals
 from locallemma.errors import InputError
 from locallemma.formats.writing.destination import Destination
@@ -17,6 +16,8 @@ from locallemma.formats.writing.names import word
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from locallemma.api.report import Report
 
 BLUE, ORANGE, GREY = "#2166ac", "#d6604d", "#666666"
 MOST_NAMED, MOST_VALUES = 40, 10
@@ -46,7 +47,7 @@ class Plot:
         self._destination.commit()
 
 
-def draw_report(figure: "Figure", report: Report) -> None:
+def draw_report(figure: "Figure", report: "Report") -> None:
     left, right = figure.subplots(1, 2)
     figure.suptitle(f"n = {report.n:,}, m = {report.m:,}, p = {report.p:.3g}, D = {report.D:,}")
     conditions = report.conditions[::-1]
