@@ -26,7 +26,16 @@ with atheris.instrument_imports(include=["locallemma"]):
 
 SEPARATOR = b"\n@@\n"
 FOLDER = Path("build/fuzz")
-POSED = [{}, HITTING, {"colors": 3}, {"independent_sets": True}, {"discrepancy": 1}, {"task": "mc"}]
+POSED = [
+    {},
+    HITTING,
+    {"colors": 3},
+    {"independent_sets": True, "probability": 0.25},
+    {"dominating_sets": True},
+    {"dominating_sets": True, "graph": True},
+    {"discrepancy": 1},
+    {"task": "mc"},
+]
 OPTIONS = [{"format": name, **posed} for name in [None, *FORMATS] for posed in POSED]
 
 # Inputs near the real limits are legal but slow, and would crowd out everything else.
@@ -50,7 +59,10 @@ def read(data: bytes, scratch: Path) -> None:
         system = draft.system()
         assert ((system.variables >= 0) & (system.variables < system.n)).all()
         assert ((system.values >= 0) & (system.values < system.sizes[system.variables])).all()
-        assert all(0 <= variable < system.n for variable in [*draft.shown(), *draft.names])
+        assert all(
+            0 <= variable < system.n
+            for variable in [*draft.shown(), *draft.names, *draft.aliases.values()]
+        )
     assert all(message.isprintable() and len(message) < 700 for message in messages), messages
 
 

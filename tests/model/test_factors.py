@@ -8,13 +8,25 @@ import numpy as np
 import pytest
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.model.factors import markov_network
+from locallemma.model.arrays import flatten
+from locallemma.model.draft import Draft
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.simplify import simplify
 from tests.formats.reading import count, solutions
 from tests.problems import SOFT_KINDS, random_case, weighed
 
 POOLS = [[0, 1, 1], [0, 3, 3], [2], [0], [1, 2], [0, 1, Fraction(1, 3), Fraction(7, 2)]]
+
+
+def markov_network(sizes, factors, evidence):
+    draft = Draft()
+    for size in sizes:
+        draft.add_variables(1, size)
+    scopes, tables = zip(*factors, strict=True) if factors else ((), ())
+    draft.add_factors(*flatten(scopes), tables, np.arange(len(tables)))
+    for variable, seen in evidence.items():
+        draft.multiply_weights(variable, tuple(int(at == seen) for at in range(sizes[variable])))
+    return draft
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -26,7 +38,9 @@ def test_every_assignment_keeps_its_weight(seed):
         scope = rng.sample(range(3), rng.randint(0, 3))
         shape = [sizes[variable] for variable in scope]
         entries = rng.choices(rng.choices(POOLS, [2, 2, 2, 1, 4, 6])[0], k=math.prod(shape))
-        factors.append((scope, Factor(shape, entries), np.array(entries, object).reshape(shape)))
+        over = rng.choice([1, 6])
+        factor = Factor(shape, [entry * over for entry in entries], over)
+        factors.append((scope, factor, np.array(entries, object).reshape(shape)))
     evidence = {v: rng.randrange(sizes[v]) for v in range(3) if rng.random() < 0.15}
     draft = markov_network(sizes, [factor[:2] for factor in factors], evidence)
     assert draft.shown().tolist() == [0, 1, 2]

@@ -16,6 +16,7 @@ from locallemma.methods.bounds import width_for
 from locallemma.methods.context import AUTO, Context
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.draft import Draft
+from locallemma.model.evidence import IMPOSSIBLE, naming_evidence
 from locallemma.model.simplify import Pin
 from locallemma.planning import counting, sampling, solving
 from locallemma.planning import marginals as enclosing
@@ -63,11 +64,14 @@ def count(
             progress(result(counted))
 
     counted = counter(draft, pins, width_for(epsilon), context, report)
+    if draft.has_evidence and counted.bounds.exact == 0 and not complement:
+        context.note(IMPOSSIBLE)
     if not (result(counted).converged or context.notes):
         context.note("the interval cannot be made any narrower by this method")
     return result(counted)
 
 
+@naming_evidence
 def sample(
     draft: Draft,
     pins: Sequence[Pin],
@@ -138,6 +142,7 @@ def solutions(
     return batches
 
 
+@naming_evidence
 def solve(draft: Draft, pins: Sequence[Pin], seed: int, context: Context) -> tuple[str, Values]:
     """The method that found a solution, and the shown variables' values in it."""
     if not draft.complement:
@@ -166,6 +171,7 @@ def chosen_variables(problem: Problem, variables: Iterable[object] | None) -> In
     return chosen
 
 
+@naming_evidence
 def marginals(
     draft: Draft,
     pins: Sequence[Pin],

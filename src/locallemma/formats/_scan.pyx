@@ -1,7 +1,8 @@
-"""The loop that turns lines of integers into flat arrays."""
+"""The loops that turn text into flat arrays."""
 
-from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uint8_t
-from libc.string cimport memchr
+from libc.stdint cimport INT32_MAX, INT32_MIN, int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy
+from libcpp.vector cimport vector
 
 import numpy as np
 
@@ -147,3 +148,110 @@ def fill(bytes data not None, int marker, bint decimals, tuple counts):
         marked.base[:row_count].view(bool),
         others.base[:other_count],
     )
+
+
+cdef struct Span:
+    Cursor start
+    int64_t size
+    uint64_t hash
+
+
+cdef inline uint64_t hashed(Cursor at, int64_t size) noexcept nogil:
+    cdef uint64_t hash = size, word
+    while size > 0:
+        word = 0
+        if size >= 8:
+            memcpy(&word, at, 8)
+        else:
+            memcpy(&word, at, size)
+        hash = (hash ^ word) * 0x9E3779B97F4A7C15ULL
+        hash ^= hash >> 32
+        at += 8
+        size -= 8
+    return hash
+
+
+cdef class Spans:
+    """Numbers the distinct runs of bytes, in the order in which they are first met."""
+
+    cdef vector[Span] seen
+    cdef vector[int32_t] slots  # open addressing, at most half full; -1 is free
+
+    cdef int32_t number(self, Cursor start, int64_t size) except -1 nogil:
+        cdef Span span = Span(start, size, hashed(start, size))
+        cdef size_t index, slot
+        if 2 * self.seen.size() >= self.slots.size():
+            self.slots.assign(max(2 * self.slots.size(), <size_t>64), -1)
+            for index in range(self.seen.size()):
+                self.slots[self.slot_of(self.seen[index])] = index
+        slot = self.slot_of(span)
+        if self.slots[slot] < 0:
+            self.slots[slot] = self.seen.size()
+            self.seen.push_back(span)
+        return self.slots[slot]
+
+    cdef size_t slot_of(self, Span span) noexcept nogil:
+        cdef size_t mask = self.slots.size() - 1, slot = span.hash & mask
+        cdef Span* other
+        while self.slots[slot] >= 0:
+            other = &self.seen[self.slots[slot]]
+            if other.hash == span.hash and other.size == span.size:
+                if memcmp(other.start, span.start, span.size) == 0:
+                    break
+            slot = (slot + 1) & mask
+        return slot
+
+
+cdef inline bint is_gap(unsigned char c) noexcept nogil:
+    return c <= c' ' and (c == c'\n' or c == 0 or is_space(c))
+
+
+def words(bytes data not None):
+    cdef Cursor at = data, end = at + len(data), start
+    # The pages of this array that are never written take no memory.
+    cdef int32_t[::1] codes = np.empty(len(data) // 2 + 1, np.int32)
+    cdef Spans spans = Spans()
+    cdef int64_t count = 0
+    cdef int32_t value = 0
+    with nogil:
+        while at < end:
+            if is_gap(at[0]):
+                at += 1
+                continue
+            start = at
+            while not is_gap(at[0]):
+                at += 1
+            if after_integer(start, &value) != at or not 0 <= value < INT32_MAX:
+                value = ~spans.number(start, at - start)
+            codes[count] = value
+            count += 1
+    return codes.base[:count], [span.start[:span.size] for span in spans.seen]
+
+
+def records(const int32_t[::1] codes, int64_t first, int64_t most):
+    cdef int64_t size = codes.shape[0], count = 0
+    cdef int64_t[::1] heads = np.empty(min(most, size) + 1, np.int64)
+    with nogil:
+        while count < most and first < size and 0 <= codes[first] < size - first:
+            heads[count] = first
+            first += 1 + codes[first]
+            count += 1
+        heads[count] = first
+    return heads.base[:count + 1]
+
+
+def kinds(const int32_t[::1] items, const int64_t[::1] starts):
+    cdef int64_t row, size, count = starts.shape[0] - 1, found = 0
+    cdef int32_t[::1] kind_of = np.empty(count + 1, np.int32)
+    cdef int64_t[::1] firsts = np.empty(count + 1, np.int64)
+    cdef Spans spans = Spans()
+    cdef int32_t nothing = 0
+    cdef const int32_t* base = &items[0] if items.shape[0] else &nothing
+    with nogil:
+        for row in range(count):
+            size = 4 * (starts[row + 1] - starts[row])
+            kind_of[row] = spans.number(<Cursor>(base + starts[row]), size)
+            if kind_of[row] == found:
+                firsts[found] = row
+                found += 1
+    return kind_of.base[:count], firsts.base[:found]

@@ -30,9 +30,24 @@ def natural(word: bytes) -> int:
 
 def weight(word: bytes) -> Weight:
     """A number such as `3`, `0.4`, `1.23e+4` or `3/10`."""
-    whole, _, fraction = word.partition(b".")
-    if len(word) < 40 and whole.isdigit() and fraction.isdigit() and fraction.strip(b"0"):
-        return Fraction(int(whole + fraction), 10 ** len(fraction))  # the usual form, read quickly
+    digits, places = shifted(word)
+    number = Fraction(digits, 10**places) if places else digits
+    return number.numerator if number.denominator == 1 else number
+
+
+def shifted(word: bytes) -> tuple[Weight, int]:
+    """The number is the first over ten to the second, which spares a decimal a fraction's cost."""
+    mantissa, _, exponent = word.partition(b"e-")
+    whole, _, fraction = mantissa.partition(b".")
+    if len(word) < 60 and (digits := whole + fraction).isdigit():
+        if mantissa == word:
+            return int(digits), len(fraction)
+        if len(exponent) < 3 and exponent.isdigit():
+            return int(digits), len(fraction) + int(exponent)
+    return _fraction(word), 0
+
+
+def _fraction(word: bytes) -> Weight:
     _require_short(word)
     top, slash, bottom = word.partition(b"/")
     number = _decimal(top, word)

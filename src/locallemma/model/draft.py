@@ -36,6 +36,7 @@ class Draft:
         self.labels: dict[int, tuple[Hashable, ...]] = {}
         #: Whether the problem is that some constraint is violated, as a DNF's negated terms say.
         self.complement = False
+        self.has_evidence = False  # whether a file's observations took values away
         #: If set, only these ascending variables are counted and shown; the others' weights say
         #: no more than which values exist.
         self.projection: Indices | None = None

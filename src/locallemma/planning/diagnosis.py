@@ -11,6 +11,7 @@ from locallemma.lemma.parameters import Parameters, log_chances, parameters
 from locallemma.methods.recursion import Recursion
 from locallemma.model.arrays import Floats
 from locallemma.model.draft import Draft
+from locallemma.model.evidence import IMPOSSIBLE
 from locallemma.model.simplify import Pin
 from locallemma.model.system import System
 from locallemma.planning.counting import CHEAP
@@ -59,7 +60,8 @@ def diagnose(draft: Draft, pins: Iterable[Pin], stop: Stop) -> Diagnosis:
         system = reduced.system
         steps = tuple(map(_step, reduced.pieces(Recursion.of, CHEAP, stop)))
     except UnsatisfiableError as error:
-        contradiction, system = str(error), _without_weights(draft.system())
+        contradiction = IMPOSSIBLE if draft.has_evidence else str(error)
+        system = _without_weights(draft.system())
         system = system.with_constraints(np.flatnonzero(np.diff(system.starts)))
     try:
         chances, takes_weights = np.exp(log_chances(system)), True

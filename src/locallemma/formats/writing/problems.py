@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-import numpy as np
-
 from locallemma.model.arrays import Indices, Offsets
 from locallemma.model.system import System
+
+_STEP = 10_000  # lines in a piece
 
 
 def dimacs(system: System) -> Iterator[str]:
@@ -27,18 +27,17 @@ def pace(n: int, starts: Offsets, vertices: Indices) -> Iterator[str]:
 def ising(n: int, edges: Indices, coupling: float) -> Iterator[str]:
     """The UAI model in which each edge weighs `exp(coupling)` if its ends agree, or the inverse."""
     yield f"MARKOV\n{n}\n{' '.join('2' * n)}\n{len(edges)}\n"
-    yield from _rows(
-        np.arange(0, 3 * len(edges) + 1, 3), np.insert(edges, 0, 2, axis=1).ravel(), "\n"
-    )
+    pieces = [edges[first : first + _STEP] for first in range(0, len(edges), _STEP)]
+    for piece in pieces:
+        yield "2 %d %d\n" * len(piece) % tuple(piece.ravel().tolist())
     agree, differ = math.exp(coupling), math.exp(-coupling)
-    for _ in edges:
-        yield f"4\n{agree} {differ} {differ} {agree}\n"
+    for piece in pieces:
+        yield f"4\n{agree} {differ} {differ} {agree}\n" * len(piece)
 
 
 def _rows(starts: Offsets, items: Indices, ending: str) -> Iterator[str]:
-    step = 10_000
-    for first in range(0, len(starts) - 1, step):
-        ends = starts[first : first + step + 1]
+    for first in range(0, len(starts) - 1, _STEP):
+        ends = starts[first : first + _STEP + 1]
         words = list(map(str, items[ends[0] : ends[-1]].tolist()))
         spans = pairwise((ends - ends[0]).tolist())
         yield "".join(" ".join(words[start:end]) + ending for start, end in spans)
