@@ -2,15 +2,17 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import pytest
 
 import locallemma as ll
 from locallemma.methods import repair
+from locallemma.methods.elimination import adapters
 from locallemma.methods.outside import ganak, unigen
 from locallemma.model.families import random_cnf
-from locallemma.planning import patience, samplers
+from locallemma.planning import routes
 from locallemma.running.batches import Drawn
 
 
@@ -57,16 +59,15 @@ def test_a_crashed_solver_leaves_a_note_and_a_true_interval(monkeypatch):
         raise ll.NoAnswerError("Ganak crashed")
 
     monkeypatch.setattr(ganak, "count", crash)
-    monkeypatch.setattr("locallemma.planning.exact.MOST_COST", 0.001)
-    monkeypatch.setattr("locallemma.planning.exact.HOPEFUL_COST", 0.001)
+    monkeypatch.setattr(routes, "MOST_COUNT", 0.001)
     count = ll.count(ll.cnf(circuit(0)))
-    assert (count.converged, count.notes) == (False, ("Ganak crashed.",))
+    assert not count.converged
+    assert re.search("too wide for .*elimination; Ganak crashed. What would help", count.notes[0])
     assert count.log10_lower <= 12 * math.log10(2) <= count.log10_upper
 
 
 def test_a_recursion_that_gets_nowhere_gives_way(monkeypatch):
-    monkeypatch.setattr(patience, "FIRST_TURN", 0.2)
-    monkeypatch.setattr("locallemma.planning.counting.CHEAP", 0)
+    monkeypatch.setattr(routes, "CHEAP_COUNT", 0)
     n = 300
     count = ll.count(ll.hitting_sets([[v, v + 1] for v in range(n - 1)]), epsilon=1e-15)
     before, fibonacci = 1, 2
@@ -93,8 +94,10 @@ def test_with_no_fair_method_it_says_what_would_help(monkeypatch):
 
 
 def test_sampling_a_hopeless_problem_ends_without_a_time_limit(monkeypatch):
-    monkeypatch.setattr(patience, "SAMPLER_WAIT", 0.5)
-    with pytest.raises(ll.NoAnswerError, match="outside solvers gave nothing"):
+    monkeypatch.setattr(routes, "SAMPLER_WAIT", 0.5)
+    with pytest.raises(
+        ll.NoAnswerError, match="SAT solver has found no answer; UniGen has found no"
+    ):
         ll.sample(ll.cnf(clauses(2000, 3, 13)))
 
 
@@ -124,7 +127,7 @@ def test_a_sample_that_violates_the_problem_never_goes_out(monkeypatch):
     def start(*_):
         return lambda batch, stop: Drawn(np.zeros((batch.count, 2), np.uint8))
 
-    monkeypatch.setattr(samplers.Eliminating, "start", start)
+    monkeypatch.setattr(adapters.Eliminating, "start", start)
     with pytest.raises(ll.NoAnswerError, match="final check"):
         ll.sample(ll.cnf([[1, 2]]))
 

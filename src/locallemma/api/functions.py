@@ -38,7 +38,8 @@ from locallemma.methods.paper.options import Options
 from locallemma.model.arrays import Values, value_type
 from locallemma.model.draft import Draft
 from locallemma.model.limits import natural
-from locallemma.planning import counting, sampling, solving
+from locallemma.planning import marginals as enclosing
+from locallemma.planning import sampling, solving
 from locallemma.planning.diagnosis import diagnose
 from locallemma.running.stop import StoppedError
 
@@ -225,7 +226,7 @@ def marginals(
     chosen = requests.chosen_variables(problem, variables)
     return run(
         Settings(
-            counting.METHODS,
+            enclosing.METHODS,
             method,
             time_limit,
             jobs,

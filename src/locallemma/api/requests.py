@@ -184,15 +184,14 @@ def marginals(
     refuse_dnf(draft, "marginals")
     began = time.perf_counter()
 
-    def result(table: enclosing.Table) -> Marginals:
+    def result(table: enclosing.Shares) -> Marginals:
         widest = float(table.widths().max(initial=0))
         spans = list(zip(table.starts[:-1].tolist(), table.starts[1:].tolist(), strict=True))
         lower, upper = table.intervals.T.tolist()
-        is_exact = table.is_defined and table.methods.keys() <= {"elimination"}
         return Marginals(
             method="+".join(table.methods)
             or (context.plain_method if table.is_defined else "none"),
-            guarantee="exact" if is_exact else "certified",
+            guarantee=table.guarantee,
             converged=table.is_defined and widest <= epsilon,
             variables=tuple(map(draft.name, variables.tolist())),
             values=tuple(tuple(draft.value_labels(variable)) for variable in variables.tolist()),
@@ -202,7 +201,7 @@ def marginals(
             notes=tuple(context.notes),
         )
 
-    def report(table: enclosing.Table) -> None:
+    def report(table: enclosing.Shares) -> None:
         if progress is not None:
             progress(lambda: result(table), int((table.widths() <= epsilon).sum()))
 

@@ -77,14 +77,20 @@ cdef void pack(Lanes lanes, int64_t n, int count, const value_t* rows) noexcept 
 
 
 def all_hold(View view, rows):
-    cdef Block block = Block(view.system)
-    if rows.shape[1] != block.n or (rows.max(axis=0, initial=0) >= view.system.sizes).any():
+    system = view.system
+    if rows.shape[1] != system.n or (rows.max(axis=0, initial=0) >= system.sizes).any():
         return False
+    return bool(holding(view, rows).all())
+
+
+def holding(View view, rows):
+    cdef Block block = Block(view.system)
     rows = np.ascontiguousarray(rows, block.value_type)
     cdef void* values = address(rows)
     cdef int64_t first = 0, total = len(rows)
-    cdef int32_t constraint, count
-    cdef uint64_t failed = 0
+    cdef int32_t constraint, count, lane
+    cdef uint64_t alive
+    cdef uint8_t[::1] holds = np.zeros(total, np.uint8)
     with nogil:
         while first < total:
             count = min(64, total - first)
@@ -92,7 +98,10 @@ def all_hold(View view, rows):
                 pack(block.lanes, block.n, count, <uint8_t*>values + first * block.n)
             else:
                 pack(block.lanes, block.n, count, <uint16_t*>values + first * block.n)
+            alive = lanes_between(0, count)
             for constraint in range(view.flat.m):
-                failed |= violating(&view.flat, block.lanes, constraint, lanes_between(0, count))
+                alive &= ~violating(&view.flat, block.lanes, constraint, alive)
+            for lane in range(count):
+                holds[first + lane] = (alive >> lane) & 1
             first += 64
-    return failed == 0
+    return np.asarray(holds).view(bool)

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from locallemma.model.arrays import Indices
+from locallemma.model.arrays import Floats, Indices
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.system import System, Weight
 
@@ -53,12 +53,12 @@ class Bounds:
         if system.has_negative_weights:
             sizes = tuple(tuple(max(w, -w) for w in domain) for domain in system.domains)
             system = replace(system, domains=sizes)
-        powers = total_weights(system, np.arange(system.n))
-        uses = np.bincount(system.rule_of[system.rule_of >= 0], minlength=len(system.rules))
-        for rule, times in zip(system.rules, uses.tolist(), strict=True):
-            if isinstance(rule, Factor) and times:
-                powers[rule.largest] += times
-        return cls.of_powers(powers)
+        return cls.of_powers(total_weights(system, np.arange(system.n)) + _largest_entries(system))
+
+    @classmethod
+    def of_largest_entries(cls, system: System) -> Self:
+        """Encloses the product of the soft factors' largest entries."""
+        return cls.of_powers(_largest_entries(system))
 
     @classmethod
     def trivial(cls, system: System) -> Self:
@@ -111,6 +111,20 @@ def total_weights(system: System, variables: Indices) -> Counter[Weight]:
         if times:
             totals[sum(system.domains[index])] += times
     return totals
+
+
+def _largest_entries(system: System) -> Counter[Weight]:
+    largest: Counter[Weight] = Counter()
+    uses = np.bincount(system.rule_of[system.rule_of >= 0], minlength=len(system.rules))
+    for rule, times in zip(system.rules, uses.tolist(), strict=True):
+        if isinstance(rule, Factor):
+            largest[rule.largest] += times
+    return largest
+
+
+def outward(shares: Iterable[Fraction]) -> Floats:
+    """The narrowest intervals of floats that contain `shares`."""
+    return np.array([[rounded_towards(s, way) for way in (-math.inf, math.inf)] for s in shares])
 
 
 def rounded_towards(number: Fraction, direction: float) -> float:

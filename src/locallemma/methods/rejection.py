@@ -9,6 +9,7 @@ import numpy as np
 
 from locallemma.kernel._resampling import Rejecter
 from locallemma.kernel._view import View
+from locallemma.methods.work import Adapter, Sampling, by_trials
 from locallemma.model.system import System
 from locallemma.running.batches import TRIAL_SEED, Batch, Drawn
 from locallemma.running.stop import Stop
@@ -25,9 +26,6 @@ HEADROOM = 30
 @dataclass(frozen=True, eq=False)
 class Rejection:
     system: System
-
-    def passes_trial(self, stop: Stop) -> bool:
-        return self.trial(stop, 1) is not None
 
     def trial(self, stop: Stop, effort: float) -> float | None:
         """Nominal seconds a sample, or None if too few tries succeed in `effort` such seconds.
@@ -70,3 +68,8 @@ def draw_work(system: System) -> int:
     """The work to draw every variable 64 times. Only fair coins are drawn at once."""
     is_fair_coin = [len(domain) == 2 and domain[0] == domain[1] for domain in system.domains]
     return int(np.where(is_fair_coin, 2, 300)[system.domain_of].sum())
+
+
+def adapt_sample(work: Sampling) -> Adapter:
+    job = Rejection(work.piece.system.hardened)
+    return by_trials(work, job, job.trial, "rejection keeps too few of its draws")

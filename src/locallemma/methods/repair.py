@@ -9,6 +9,7 @@ from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
 from locallemma.lemma.certificate import certify, heavy_last, split_not_all_equal
 from locallemma.methods import rejection
+from locallemma.methods.work import Adapter, Sampling, by_trials
 from locallemma.model.arrays import Flags, Floats
 from locallemma.model.system import System
 from locallemma.running.batches import BLOCK, TRIAL_SEED, Batch, Drawn
@@ -23,6 +24,8 @@ WORK_SECONDS = 1e-7
 TRIAL_VIOLATIONS = 200
 #: Less makes pinned constraints fit too rarely; more raises every price.
 SLACK = 0.35
+#: With no certificate a cut-off is likelier, so it is chosen only if this many times as quick.
+UNCERTIFIED_COST = 3
 CUT_OFF = "repair was cut off: the problem is unsatisfiable, or too dense for the local lemma"
 
 
@@ -41,9 +44,6 @@ class Repair:
         ordered, lopsided = heavy_last(system, certificate)
         violations = float(np.minimum(certificate.prices, 1).sum())
         return cls(ordered, certificate.limits, lopsided, certificate.heavy_price, violations)
-
-    def passes_trial(self, stop: Stop) -> bool:
-        return self.trial(stop, 1) is not None
 
     def trial(self, stop: Stop, effort: float) -> float | None:
         """Nominal seconds a sample, or None if the mending does not die out in `effort` of them.
@@ -81,3 +81,13 @@ class Repair:
 
     def _repairer(self) -> Repairer:
         return Repairer(View(self.system), self.limits, self.lopsided)
+
+
+def adapt_sample(work: Sampling) -> Adapter:
+    job = work.piece.hard_form(Repair.of)
+
+    def trial(stop: Stop, effort: float) -> float | None:
+        seconds = job.trial(stop, effort)
+        return seconds and seconds * (1 if job.heavy_price < 1 else UNCERTIFIED_COST)
+
+    return by_trials(work, job, trial, "the mending of repair does not die out")

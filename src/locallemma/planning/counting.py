@@ -1,32 +1,36 @@
-"""Counts each piece by the best method for it, and multiplies."""
+"""Counts each piece by its route, and multiplies."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.methods import elimination, recursion
+from locallemma.methods import table
 from locallemma.methods.bounds import Bounds, total_weights
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.elimination.products import scaled_product
-from locallemma.methods.outside import ganak
+from locallemma.methods.piece import Kind, Piece
 from locallemma.methods.recursion import Recursion
+from locallemma.model.arrays import Weight
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
-from locallemma.planning import patience
-from locallemma.planning.exact import ExactMethods
-from locallemma.planning.pieces import Kind, Piece, Reduced, require_unprojected
-from locallemma.planning.solving import find_solution, look_for_contradiction
+from locallemma.planning import routes
+from locallemma.planning.pieces import Reduced, Split
+from locallemma.planning.solving import look_for_contradiction
+from locallemma.planning.tally import Tally
+from locallemma.running.batches import derived_seed
 from locallemma.running.stop import Stop
 
-METHODS = (AUTO, "recursion", "lp", "elimination", "ganak")
-#: Seconds of elimination that are always worth an exact count.
-CHEAP = 0.5
+METHODS = table.names("count")
 #: A longer fraction takes too long to reduce, so its very narrow interval has to do.
 MOST_DENOMINATOR_BITS = 5_000_000
+#: With more pieces than this, the product is not worked out at every step of each.
+MOST_REPORTED = 100
 
 
 @dataclass(frozen=True)
@@ -46,73 +50,71 @@ def count(
 ) -> Counted:
     """The best interval found. It reports each better one, and notes why if it stays too wide."""
     try:
-        counting = _Counting(Reduced(draft, pins), context, report)
+        product = _Product(Reduced(draft, pins), draft.scale, context, report)
     except UnsatisfiableError:
         return Counted(Bounds.exactly(0), (context.plain_method,))
     try:
-        with counting.resources, suppress(_ZeroFactorError):
-            counting.run(width)
+        with suppress(_ZeroFactorError):
+            product.run(width)
     except UnsatisfiableError:
         return Counted(Bounds.exactly(0), ("sat" if context.method == AUTO else context.method,))
     except NoAnswerError as error:
         context.note(error)
-    return counting.result()
+        if context.stop.requested and context.method == AUTO and product.current:
+            context.note(product.current.failure())
+    finally:
+        for tally in product.tallies:
+            tally.close()
+    return product.result()
 
 
 class _ZeroFactorError(Exception):
     """One piece counts zero, so the others do not matter."""
 
 
-@dataclass(eq=False)
-class _Factor:
-    """One piece's count, as far as it is known."""
-
-    piece: Piece[Recursion]
-    bounds: Bounds
-    method: str | None = None
-    narrowing: recursion.Narrowing | None = field(default=None, repr=False)
-
-
-class _Counting:
-    def __init__(self, reduced: Reduced, context: Context, report: Callable[[Counted], None]):
-        self.resources = ExitStack()
-        self._reduced, self._context, self._report = reduced, context, report
-        system, free = reduced.system, reduced.components.free
-        self._free = total_weights(system, free[reduced.counted[free]])
-        self._free[reduced.scale] += 1
+class _Product:
+    def __init__(
+        self, split: Split, scale: Weight, context: Context, report: Callable[[Counted], None]
+    ) -> None:
+        self._split, self._context, self._report = split, context, report
+        free = split.components.free
+        self._free = total_weights(split.system, free[split.counted[free]]) + Counter([scale])
         self._free_bounds = Bounds.of_powers(self._free)
-        whole: list[Piece[Recursion]] = reduced.whole()
-        self._factors = [_Factor(piece, _trivial(piece)) for piece in whole]
+        self.tallies = [self._tally(piece) for piece in split.whole()]
+        self.current: Tally | None = None
 
     def run(self, width: float) -> None:
         context = self._context
         self._report(self._so_far())
         if context.method == AUTO:
-            pieces = self._reduced.pieces(Recursion.of, CHEAP, context.stop)
-            self._factors = [_Factor(piece, _trivial(piece)) for piece in pieces]
-        open_ended = [factor for factor in self._factors if factor.piece.kind is not Kind.NARROW]
+            pieces = self._split.pieces(Recursion.of, routes.CHEAP_COUNT, context.stop)
+            self.tallies = [self._tally(piece) for piece in pieces]
         # A little is kept back for the rounding of the product.
-        total = Bounds.of_all_assignments(self._reduced.system).upper
-        share = (width * (1 - 1e-9) - abs(total) * 1e-13) / max(len(open_ended), 1)
-        share = max(share, width / 2 / max(len(open_ended), 1))
-        if context.method != AUTO:
-            for factor in self._factors:
-                self._count_as_chosen(factor, share)
-            return
-        for factor in self._factors:
-            if factor.piece.kind is Kind.NARROW:
-                self._count_exactly(factor, self._exact_methods(factor), None)
-            elif factor.piece.local is not None:
-                self._narrow(factor, share, patience.GLIMPSE)
-        look_for_contradiction(self._reduced, [factor.piece for factor in self._factors], context)
-        for factor in self._factors:
-            self._finish(factor, share)
+        total = abs(Bounds.of_all_assignments(self._split.system).upper)
+        total += abs(self._free_bounds.upper)
+        width = max(width * (1 - 1e-9) - total * 1e-13, width / 2)
+        if context.method == AUTO:
+            self._look_at_all(width)
+        waiting, failures = self._open(), []
+        for place, tally in enumerate(waiting):
+            tally.risk = (1 - (context.confidence or 1)) / len(waiting)
+            tally.seed = derived_seed(context.seed, place)
+        for place, tally in enumerate(waiting):
+            if place == 0 or len(self.tallies) < MOST_REPORTED:
+                self._share(width, waiting[place:])
+            self.current = tally
+            if not tally.run():
+                failures.append(tally.failure())
+            tally.close()
+        self.current = None
+        if failures and self._so_far().bounds.width > width:
+            raise failures[0]
 
     def result(self) -> Counted:
         counted = self._so_far()
         if counted.bounds.exact is not None:
             return counted
-        parts = [factor.bounds.exact for factor in self._factors]
+        parts = [tally.bounds.exact for tally in self.tallies]
         powers = self._free + Counter(part for part in parts if part is not None)
         below = sum((part.denominator - 1).bit_length() * times for part, times in powers.items())
         if None in parts or below > MOST_DENOMINATOR_BITS:
@@ -120,105 +122,70 @@ class _Counting:
         units = [(Fraction(part), times) for part, times in powers.items()]
         return Counted(Bounds.exactly(scaled_product(Counter(), units, Stop())), counted.methods)
 
-    def _so_far(self) -> Counted:
-        bounds = Bounds.product([self._free_bounds, *(factor.bounds for factor in self._factors)])
-        methods = dict.fromkeys(factor.method for factor in self._factors if factor.method)
-        if not methods and bounds.width == math.inf and self._context.method == AUTO:
-            return Counted(bounds, ("none",))
-        return Counted(bounds, tuple(methods) or (self._context.plain_method,))
+    def _look_at_all(self, width: float) -> None:
+        """Settle the narrow pieces, and give each of the others a first turn."""
+        context = self._context
+        self._share(width, self.tallies)
+        for tally in self.tallies:
+            self.current = tally
+            if tally.piece.kind is Kind.NARROW:
+                tally.run()
+            elif tally.piece.kind is not Kind.HIDDEN:
+                tally.glimpse()
+        look_for_contradiction(self._split, [tally.piece for tally in self.tallies], context)
+        several = [tally for tally in self._open() if tally.piece.kind is not Kind.HIDDEN]
+        if context.confidence is not None and len(several) > 1:
+            self._share_one_estimate(several)
 
-    def _improve(self, factor: _Factor, method: str, bounds: Bounds) -> None:
-        if not factor.piece.system.is_weighted:
-            bounds = bounds.as_integer()
-        factor.bounds, factor.method = factor.bounds.intersection(bounds), method
-        if len(self._factors) < 100:
+    def _share_one_estimate(self, tallies: list[Tally]) -> None:
+        """Join the pieces that have exact samplers: one bet then spreads its effort by variance."""
+        members = []
+        for tally in tallies:
+            self.current = tally
+            is_done = tally.run(routes.ALONE / math.sqrt(len(tallies)))
+            if not is_done and tally.samplers.find(routes.ALONE) is not None:
+                members.append(tally)
+        if len(members) < 2:
+            return
+        piece = self._split.piece(np.concatenate([tally.piece.components for tally in members]))
+        piece.members = [tally.piece for tally in members]
+        joint = self._tally(piece)
+        joint.absorb(members)
+        self.tallies = [joint, *(tally for tally in self.tallies if tally not in set(members))]
+
+    def _open(self) -> list[Tally]:
+        return [tally for tally in self.tallies if not tally.is_done]
+
+    def _share(self, width: float, waiting: list[Tally]) -> None:
+        """Give out what the other pieces have not used of the width."""
+        others = set(self.tallies).difference(waiting)
+        width -= math.fsum(min(tally.bounds.width, tally.width) for tally in others)
+        total = math.fsum(tally.claim for tally in waiting)
+        for tally in waiting:
+            tally.width = width * tally.claim / total
+
+    def _tally(self, piece: Piece) -> Tally:
+        return Tally(piece, self._context, self._improved)
+
+    def _improved(self, tally: Tally) -> None:
+        if len(self.tallies) < MOST_REPORTED:
             self._report(self._so_far())
-        if factor.bounds.exact == 0:
+        if tally.bounds.exact == 0:
             raise _ZeroFactorError
 
-    def _count_as_chosen(self, factor: _Factor, width: float) -> None:
-        context, piece = self._context, factor.piece
-        if context.method in ("elimination", "ganak"):
-            self._improve(factor, *self._exact_methods(factor).chosen(context.method))
-            return
-        require_unprojected(piece, context.method)
-        if context.method == "recursion":
-            piece.local = Recursion.of(piece.system)
-            self._narrow(factor, width, math.inf)
-        elif piece.system.has_negative_weights:
-            raise NoAnswerError("negative weights need an exact method")
-        else:
-            from locallemma.methods.paper import counting as lp
-
-            def improve(bounds: Bounds) -> None:
-                self._improve(factor, "lp", bounds)
-
-            options, note = context.lp_options, context.note
-            improve(lp.count(piece.system, width, context.stop, options, report=improve, note=note))
-            context.stop.check()
-
-    def _finish(self, factor: _Factor, width: float) -> None:
-        piece = factor.piece
-        if piece.kind is Kind.HIDDEN:
-            find_solution(piece.system, 0, self._context)
-            factor.bounds = Bounds.exactly(1)
-        exact = self._exact_methods(factor)
-        is_in_reach = piece.kind is Kind.CERTIFIED or factor.bounds.width <= width
-        if factor.bounds.exact is None and (piece.is_small or not is_in_reach):
-            self._count_exactly(factor, exact, patience.EXACT_WAIT if is_in_reach else None)
-        seconds = patience.FIRST_TURN
-        while factor.bounds.width > width and factor.narrowing:
-            before = factor.bounds.width
-            self._narrow(factor, width, seconds)
-            after, is_spent = factor.bounds.width, factor.narrowing.is_spent
-            if after <= width:
-                break
-            if is_spent:
-                self._count_exactly(factor, exact, None)
-                break
-            if piece.system.n <= patience.EXACT_REACH and not patience.is_promising(
-                before, after, width
-            ):
-                self._count_exactly(factor, exact, seconds)
-            seconds *= patience.GROWTH
-
-    def _narrow(self, factor: _Factor, width: float, seconds: float) -> None:
-        context = self._context
-        if factor.narrowing is None:
-            assert factor.piece.local is not None
-            factor.narrowing = recursion.Narrowing(
-                factor.piece.local, context.workers, context.stop
-            )
-            self.resources.enter_context(closing(factor.narrowing))
-        narrowed = factor.narrowing.narrow(
-            width, lambda bounds: self._improve(factor, "recursion", bounds), seconds
+    def _so_far(self) -> Counted:
+        tallies = self.tallies
+        bounds = Bounds.product([self._free_bounds, *(tally.bounds for tally in tallies)])
+        methods = tuple(dict.fromkeys(method for tally in tallies for method in tally.methods))
+        if not methods and bounds.width == math.inf and self._context.method == AUTO:
+            return Counted(bounds, ("none",))
+        is_statistical = bounds.exact is None and any(tally.is_statistical for tally in tallies)
+        estimate = math.nan
+        if is_statistical:
+            estimate = sum(tally.likeliest for tally in tallies) + self._free_bounds.upper
+        return Counted(
+            bounds,
+            methods or (self._context.plain_method,),
+            estimate if math.isfinite(estimate) else None,
+            is_statistical,
         )
-        self._improve(factor, "recursion", narrowed)
-        if factor.bounds.width > width:
-            context.stop.check()
-
-    def _exact_methods(self, factor: _Factor) -> ExactMethods[Bounds]:
-        piece, memory = factor.piece, self._context.memory_limit
-        return ExactMethods(
-            piece,
-            self._context,
-            lambda plan, stop: Bounds.exactly(elimination.count(plan, stop, memory_limit=memory)),
-            lambda stop: ganak.count(
-                piece.system, stop, projection=piece.projection, memory_limit=memory
-            ),
-        )
-
-    def _count_exactly(
-        self, factor: _Factor, exact: ExactMethods[Bounds], seconds: float | None
-    ) -> None:
-        answer = exact.attempt(seconds)
-        if answer is not None:
-            self._improve(factor, *answer)
-        elif seconds is None:
-            raise exact.failure()
-
-
-def _trivial(piece: Piece[Recursion]) -> Bounds:
-    if piece.projection is None:
-        return Bounds.trivial(piece.system)
-    return Bounds.trivial(piece.system.part(piece.projection, piece.projection[:0]))

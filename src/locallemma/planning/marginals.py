@@ -1,32 +1,42 @@
-"""Encloses the marginals of each piece by the best method for it."""
+"""Encloses the marginals of each piece by its route."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from locallemma.errors import NoAnswerError
-from locallemma.methods import elimination, recursion
-from locallemma.methods.bounds import rounded_towards
+from locallemma.methods import table
+from locallemma.methods.bounds import outward
 from locallemma.methods.context import AUTO, Context
-from locallemma.methods.outside import ganak
+from locallemma.methods.piece import Kind, Piece
 from locallemma.methods.recursion import Recursion
-from locallemma.model.arrays import Floats, Indices, Offsets, gather, offsets
+from locallemma.methods.work import Adapter, Enclosing, Pause, Turn
+from locallemma.model.arrays import Domain, Floats, Indices, Offsets, gather, offsets
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
-from locallemma.model.system import Domain
-from locallemma.planning import patience
-from locallemma.planning.counting import CHEAP
-from locallemma.planning.exact import ExactMethods
-from locallemma.planning.pieces import Kind, Piece, Reduced, require_unprojected
+from locallemma.planning import advice, routes
+from locallemma.planning.choosing import OUTSIDE, Chooser, Wish
+from locallemma.planning.pieces import Reduced
+from locallemma.planning.routes import FREQUENCIES, Step, route
 from locallemma.planning.solving import find_solution, look_for_contradiction
-from locallemma.running.stop import Stop
+from locallemma.planning.turns import Turns
+from locallemma.running.batches import derived_seed
+
+if TYPE_CHECKING:
+    from locallemma.model.fusing import Fusion
+
+METHODS = table.names("marginals")
+Guarantee = Literal["exact", "certified", "statistical"]
+_STRENGTHS: tuple[Guarantee, ...] = ("statistical", "certified", "exact")
 
 
 @dataclass(eq=False)
-class Table:
+class Shares:
     """A row of lower and upper end for each value of each variable asked for."""
 
     starts: Offsets
@@ -34,6 +44,11 @@ class Table:
     methods: dict[str, None]
     #: False until the problem is known to have a solution, which marginals presuppose.
     is_defined: bool = False
+    weakest: Guarantee = "exact"
+
+    @property
+    def guarantee(self) -> Guarantee:
+        return "certified" if self.weakest == "exact" and not self.is_defined else self.weakest
 
     def widths(self) -> Floats:
         """The widest interval of each variable."""
@@ -46,16 +61,15 @@ def marginals(
     variables: Indices,
     width: float,
     context: Context,
-    report: Callable[[Table], None],
-) -> Table:
+    report: Callable[[Shares], None],
+) -> Shares:
     """The best intervals found for distinct `variables`. Raises `UnsatisfiableError`."""
     reduced = Reduced(draft, pins)
     system = reduced.system
     if system.has_negative_weights:
         raise NoAnswerError("negative weights give no distribution to take marginals of")
     starts = offsets(system.sizes[variables])
-    table = Table(starts, np.tile([0.0, 1.0], (starts[-1], 1)), {})
-    enclosing = _Enclosing(table, width, context, report)
+    shares = Shares(starts, np.tile([0.0, 1.0], (starts[-1], 1)), {})
     place_of = np.full(system.n, -1)
     place_of[variables] = np.arange(len(variables))
 
@@ -63,121 +77,136 @@ def marginals(
     free = free[free >= 0]
     if len(free):
         alone = system.part(variables[free], free[:0])
-        enclosing.improve(free, None, alone.by_value(list(map(_own_shares, alone.domains))))
+        own = alone.by_value(list(map(_own_shares, alone.domains)))
+        shares.intervals[gather(starts, free)[1]] = own
+        report(shares)
     try:
-        is_auto = context.method == AUTO
-        pieces = reduced.pieces(Recursion.of, CHEAP, context.stop) if is_auto else reduced.whole()
-        look_for_contradiction(reduced, pieces, context)
-        for piece in pieces:
+        pieces = reduced.whole()
+        if context.method == AUTO:
+            pieces = reduced.pieces(Recursion.of, routes.CHEAP_COUNT, context.stop)
+            look_for_contradiction(reduced, pieces, context)
+        risk = (1 - (context.confidence or 1)) / max(
+            sum(p.kind is not Kind.NARROW for p in pieces), 1
+        )
+        for number, piece in enumerate(pieces):
             asked = np.flatnonzero(place_of[piece.variables] >= 0)
-            enclosing.enclose(piece, asked, place_of[piece.variables[asked]])
-        table.is_defined = True
+            is_proof = context.method in ("recursion", "lp")
+            if is_proof or not (len(asked) or piece.kind is Kind.CERTIFIED):
+                find_solution(piece.system, 0, context)
+            if len(asked):
+                places, seed = place_of[piece.variables[asked]], derived_seed(context.seed, number)
+                _Goal(piece, asked, places, shares, width, context, report, risk, seed).run()
+        shares.is_defined = True
     except NoAnswerError as error:
         context.note(error)
-    return table
+    return shares
 
 
-class _Enclosing:
-    """`asked` are variables in a piece's numbers, and `places` the same in the table."""
+@dataclass(eq=False)
+class _Goal:
+    """`asked` are variables in the piece's numbers, and `places` the same in `shares`."""
 
-    def __init__(
-        self, table: Table, width: float, context: Context, report: Callable[[Table], None]
+    piece: Piece
+    asked: Indices
+    places: Indices
+    shares: Shares
+    width: float
+    context: Context
+    report: Callable[[Shares], None]
+    risk: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        self._starts, self._rows = gather(self.shares.starts, self.places)
+        self._proven = self.shares.intervals[self._rows]
+        self._likely = self._proven.copy()
+        self._has_solution = self.piece.kind is Kind.CERTIFIED
+
+    def run(self) -> None:
+        context = self.context
+        with closing(Turns(route("marginals", self.piece, context), self, context)) as turns:
+            try:
+                # A named method that has narrowed all it can has still shown that they exist.
+                if turns.run() or (self._has_solution and not turns.reasons()):
+                    return
+            except NoAnswerError as error:
+                if context.method != AUTO:
+                    raise
+                context.note(error)
+            raise advice.no_answer("marginals", self.piece, turns.reasons(), context)
+
+    def begin(self, step: Step, turn: Turn) -> Adapter:
+        if step.name == FREQUENCIES:
+            return self._by_frequencies(turn)
+
+        def enclose(some: Indices, found: Floats, is_exact: bool) -> None:
+            self._improve((step.name,), "exact" if is_exact else "certified", some, found)
+
+        work = Enclosing(step.piece, self.context, turn, self.asked, self.width, enclose)
+        if self.piece.fusion and step.piece is self.piece.fused:
+            work = _on_fused(work, self.piece.fusion)
+        return table.METHODS[step.name].adapter("marginals")(work)
+
+    def is_met(self, wait: float) -> bool:
+        widest = np.diff(self.shares.intervals[self._rows]).max()
+        return self._has_solution and bool(widest <= self.width)
+
+    def _improve(
+        self, methods: Iterable[str], guarantee: Guarantee, some: Indices, found: Floats
     ) -> None:
-        self._table, self._width, self._context, self._report = table, width, context, report
+        rows, shares = gather(self._starts, some)[1], self.shares
+        ends = self._likely if guarantee == "statistical" else self._proven
+        ends[rows] = _met(ends[rows], found)
+        both = _met(self._proven[rows], self._likely[rows])
+        is_proven = (both[:, 0] > both[:, 1]) | (guarantee == "exact")
+        shares.intervals[self._rows[rows]] = np.where(is_proven[:, None], self._proven[rows], both)
+        shares.weakest = min(shares.weakest, guarantee, key=_STRENGTHS.index)
+        shares.methods.update(dict.fromkeys(methods))
+        self._has_solution = True
+        self.report(shares)
 
-    def improve(self, places: Indices, method: str | None, found: Floats) -> None:
-        intervals, rows = self._table.intervals, gather(self._table.starts, places)[1]
-        intervals[rows, 0] = np.maximum(intervals[rows, 0], found[:, 0])
-        intervals[rows, 1] = np.minimum(intervals[rows, 1], found[:, 1])
-        if method is not None:
-            self._table.methods[method] = None
-        self._report(self._table)
+    def _by_frequencies(self, turn: Turn) -> Adapter:
+        """Intervals from exact samples."""
+        from locallemma.methods.frequencies import frequencies
 
-    def enclose(self, piece: Piece[Recursion], asked: Indices, places: Indices) -> None:
-        context = self._context
-        if not len(asked):
-            if piece.kind is not Kind.CERTIFIED:
-                find_solution(piece.system, 0, context)
-        elif context.method == AUTO:
-            self._enclose_by_any(piece, asked, places)
-        elif context.method in ("elimination", "ganak"):
-            self.improve(places, *self._exact_methods(piece, asked).chosen(context.method))
-        else:
-            require_unprojected(piece, context.method)
-            find_solution(piece.system, 0, context)
-            if context.method == "lp":
-                from locallemma.methods.paper import marginal as lp
+        context, sizes = self.context, self.piece.system.sizes[self.asked]
+        # Hoeffding's bound, over all the values.
+        needed = 2 * math.log(2 * sizes.sum() / self.risk) / self.width**2
+        wish = Wish(usual=math.ceil(min(needed, 1e18)), without=OUTSIDE)
+        with closing(Chooser(self.piece, wish, context)) as chooser:
+            while (choice := chooser.run(turn.seconds)) is None:
+                yield Pause("no exact sampler has been found yet")
+        offer, everything = choice.offer, np.arange(len(self.asked))
+        yield Pause("exact samples would take long", needed * offer.sample_seconds, is_sure=True)
 
-                found = lp.marginals(
-                    piece.system,
-                    asked.tolist(),
-                    self._width,
-                    context.stop,
-                    context.lp_options,
-                    note=context.note,
-                )
-                self.improve(places, "lp", np.concatenate(found))
-                context.stop.check()
-            else:
-                self._narrow(Recursion.of(piece.system), asked, places, None)
+        def report(lower: Floats, upper: Floats) -> None:
+            self._improve(offer.methods, "statistical", everything, np.stack([lower, upper], 1))
 
-    def _enclose_by_any(self, piece: Piece[Recursion], asked: Indices, places: Indices) -> None:
-        exact = self._exact_methods(piece, asked)
-        seconds = patience.FIRST_TURN
-        while piece.kind is Kind.CERTIFIED and piece.local is not None:
-            turn = seconds if piece.system.n <= patience.EXACT_REACH else None
-            if self._narrow(piece.local, asked, places, turn):
-                break
-            if answer := exact.attempt(seconds):
-                self.improve(places, *answer)
-                return
-            seconds *= patience.GROWTH
-        if self._table.widths()[places].max() > self._width or piece.kind is not Kind.CERTIFIED:
-            answer = exact.attempt(None)
-            if answer is None:
-                raise exact.failure()
-            self.improve(places, *answer)
+        arguments = self.width, self.risk, self.seed, context.workers, context.stop, report
+        report(*frequencies(offer.job, self.asked, sizes, *arguments))
 
-    def _narrow(
-        self, job: Recursion, asked: Indices, places: Indices, seconds: float | None
-    ) -> bool:
-        """Whether the recursion ended by itself within `seconds`."""
-        context = self._context
-        with context.stop.within(seconds) as stop:
-            recursion.marginals(
-                job,
-                asked,
-                self._width,
-                context.workers,
-                stop,
-                lambda some, found: self.improve(places[some], "recursion", found),
-            )
-            has_ended = not stop.requested
-        context.stop.check()
-        return has_ended
 
-    def _exact_methods(self, piece: Piece[Recursion], asked: Indices) -> ExactMethods[Floats]:
-        memory = self._context.memory_limit
+def _on_fused(work: Enclosing, fusion: "Fusion") -> Enclosing:
+    """The same request on the fused variables, narrow enough to stay so when it is mapped back."""
+    fused_of, starts = fusion.variable_of[work.asked], fusion.system.value_starts
+    asked, intervals = np.unique(fused_of), np.tile([0.0, 1.0], (starts[-1], 1))
 
-        def eliminate(plan: elimination.Plan, stop: Stop) -> Floats:
-            shares = elimination.marginals(plan, stop, memory_limit=memory)
-            return _outward([share for variable in asked for share in shares[variable]])
+    def enclose(some: Indices, found: Floats, is_exact: bool) -> None:
+        rows = gather(starts, asked[some])[1]
+        intervals[rows] = _met(intervals[rows], found)
+        places = np.flatnonzero(np.isin(fused_of, asked[some]))
+        # Sums of rounded shares are no longer the nearest floats.
+        work.enclose(places, fusion.marginals(work.asked[places], intervals), False)
 
-        def by_ganak(stop: Stop) -> Floats:
-            found = ganak.marginals(
-                piece.system, asked.tolist(), stop, projection=piece.projection, memory_limit=memory
-            )
-            return np.concatenate(found)
+    width = 0.99 * work.width / fusion.narrowing(work.asked)
+    return replace(work, asked=asked, width=width, enclose=enclose)
 
-        return ExactMethods(piece, self._context, eliminate, by_ganak)
+
+def _met(one: Floats, other: Floats) -> Floats:
+    return np.stack([np.maximum(one[:, 0], other[:, 0]), np.minimum(one[:, 1], other[:, 1])], 1)
 
 
 def _own_shares(domain: Domain) -> Floats:
     """The marginals of a variable that is in no constraint."""
     total = sum(domain)
-    return _outward([Fraction(weight) / total for weight in domain])
-
-
-def _outward(shares: Sequence[Fraction]) -> Floats:
-    """The narrowest intervals of floats that contain `shares`."""
-    return np.array([[rounded_towards(s, way) for way in (-math.inf, math.inf)] for s in shares])
+    return outward([Fraction(weight) / total for weight in domain])

@@ -2,25 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from enum import Enum
-from typing import Generic, Protocol, TypeVar
+from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination
+from locallemma.methods.piece import Kind, Piece
 from locallemma.model.arrays import Flags, Indices
 from locallemma.model.components import Components
 from locallemma.model.draft import Draft
-from locallemma.model.simplify import Pin, simplify
+from locallemma.model.simplify import Pin, is_long, simplify
 from locallemma.model.system import System
+from locallemma.planning.routes import SMALL_BITS
 from locallemma.running.stop import Stop
 
 #: Components with so few bits of assignments are eliminated together, without a look at each.
 TINY_BITS = 12
-#: A piece with so few is worth some seconds of exact methods even where an interval is at hand.
-SMALL_BITS = 64
 #: A piece with so few is worth this many times the usual cost of elimination.
 MODEST_BITS, MODEST_FACTOR = 256, 10
 
@@ -30,125 +29,131 @@ class Certified(Protocol):
     def heavy_price(self) -> float: ...
 
 
-Local = TypeVar("Local", bound=Certified)
+Certify = Callable[[System], Certified]
 
 
-class Kind(Enum):
-    NARROW = "narrow"  # elimination is cheap
-    CERTIFIED = "certified"  # the local lemma bounds it
-    HARD = "hard"
-    HIDDEN = "hidden"  # outside the projection: all that matters is whether it has a solution
+class Split:
+    """A simplified system in components. `counted` are the variables in the projection."""
 
+    def __init__(self, system: System, counted: Flags) -> None:
+        self.system, self.counted = system, counted
+        self.components = Components(system)
 
-@dataclass(eq=False)
-class Piece(Generic[Local]):
-    """Some components. `variables` are their numbers in the whole problem."""
-
-    system: System
-    variables: Indices
-    components: Indices
-    projection: Indices | None  # in the piece's own numbers
-    kind: Kind = Kind.HARD
-    plan: elimination.Plan | None = None  # set if it is narrow
-    local: Local | None = None  # the job for the local lemma's method, where that applies
-
-    @property
-    def bits(self) -> float:
-        return float(np.log2(self.system.sizes).sum())
-
-    @property
-    def is_small(self) -> bool:
-        return self.bits <= SMALL_BITS
-
-
-class Reduced:
-    """A problem after simplifying. Raises `UnsatisfiableError` if that finds a contradiction."""
-
-    def __init__(self, draft: Draft, pins: Iterable[Pin]) -> None:
-        self.original = draft.system().hardened
-        self.counted: Flags = np.ones(self.original.n, bool)
-        self.scale = draft.scale
-        if draft.projection is not None:
-            self.counted[:] = False
-            self.counted[draft.projection] = True
-        self.system = simplify(self.original.unweighted(~self.counted), pins)
-        self.components = Components(self.system)
-
-    def whole(self) -> list[Piece[Local]]:
+    def whole(self) -> list[Piece]:
         """All components as one piece, for a method that the user chose."""
         everything = np.arange(len(self.components))
-        return [self._piece(everything)] if len(everything) else []
+        return [self.piece(everything)] if len(everything) else []
 
-    def pieces(
-        self, localise: Callable[[System], Local], cheap: float, stop: Stop
-    ) -> list[Piece[Local]]:
+    def free(self) -> Piece:
+        """The variables that are in no constraint."""
+        free = self.components.free
+        return Piece(self.system.part(free, free[:0]), free)
+
+    def piece(self, components: Indices) -> Piece:
+        part = self.components.part(components)
+        counted = self.counted[part.variables]
+        projection = None if counted.all() else np.flatnonzero(counted)
+        return Piece(part.system, part.variables, projection, components)
+
+    def pieces(self, certify: Certify, cheap: float, stop: Stop) -> list[Piece]:
         """The narrow pieces first. Those cost about `cheap` seconds of elimination in all."""
         of_variable = self.components.of_variable
         bound = np.flatnonzero(of_variable >= 0)
         counted = np.bincount(of_variable[bound], self.counted[bound])
         bits = np.bincount(of_variable[bound], np.log2(self.system.sizes[bound]))
         is_whole = counted == self.components.variable_counts
-        pieces: list[Piece[Local]] = []
+        pieces: list[Piece] = []
         if not counted.all():
-            pieces.append(replace(self._piece(np.flatnonzero(counted == 0)), kind=Kind.HIDDEN))
+            pieces.append(replace(self.piece(np.flatnonzero(counted == 0)), kind=Kind.HIDDEN))
         for group in np.flatnonzero(is_whole), np.flatnonzero(~is_whole & (counted > 0)):
             tiny, large = group[bits[group] <= TINY_BITS], group[bits[group] > TINY_BITS]
             parts = [*([tiny] if len(tiny) else []), *large[:, None]]
-            if len(parts) > 1:
-                together: Piece[Local] = _sorted(self._piece(group), None, cheap, stop)
-                if together.kind is Kind.NARROW:
-                    pieces.append(together)
-                    continue
+            if len(parts) > 1 and _is_narrow(together := self.piece(group), cheap, stop):
+                pieces.append(replace(together, kind=Kind.NARROW))
+                continue
             share = cheap / math.sqrt(len(parts) or 1)
-            pieces += [_sorted(self._piece(part), localise, share, stop) for part in parts]
-        return sorted(self._merged(pieces, localise), key=lambda one: list(Kind).index(one.kind))
+            pieces += [_sorted(self.piece(part), certify, share, stop) for part in parts]
+        return sorted(self._merged(pieces, certify), key=lambda one: list(Kind).index(one.kind))
 
-    def _piece(self, components: Indices) -> Piece[Local]:
-        part = self.components.part(components)
-        counted = self.counted[part.variables]
-        projection = None if counted.all() else np.flatnonzero(counted)
-        return Piece(part.system, part.variables, components, projection)
-
-    def _merged(
-        self, pieces: Sequence[Piece[Local]], localise: Callable[[System], Local]
-    ) -> Sequence[Piece[Local]]:
+    def _merged(self, pieces: Sequence[Piece], certify: Certify) -> Sequence[Piece]:
         """Join the large pieces with no heavy constraint, so that they share one effort."""
         joins = [
             piece
             for piece in pieces
-            if piece.local
-            and piece.local.heavy_price == 0
-            and (len(pieces) > 4 or not piece.is_small)
+            if piece.kind is Kind.CERTIFIED
+            and piece.fused is None
+            and _heavy_price(piece, certify) == 0
+            and (len(pieces) > 4 or piece.bits > SMALL_BITS)
         ]
         if len(joins) < 2:
             return pieces
-        joined: Piece[Local] = self._piece(np.concatenate([piece.components for piece in joins]))
-        joined.local, joined.kind = localise(joined.system), Kind.CERTIFIED
-        if joined.local.heavy_price > 0:
+        joined = self.piece(np.concatenate([piece.components for piece in joins]))
+        if _heavy_price(joined, certify) > 0:
             return pieces
-        gone = set(joins)
+        joined.kind, gone = Kind.CERTIFIED, set(joins)
         return [joined, *(piece for piece in pieces if piece not in gone)]
 
 
+class Reduced(Split):
+    """A problem after simplifying. Raises `UnsatisfiableError` if that finds a contradiction."""
+
+    def __init__(self, draft: Draft, pins: Iterable[Pin]) -> None:
+        self.original = draft.system()
+        counted = np.full(draft.n, draft.projection is None)
+        if draft.projection is not None:
+            counted[draft.projection] = True
+        super().__init__(simplify(self.original.unweighted(~counted), pins), counted)
+
+
 def _sorted(
-    piece: Piece[Local], localise: Callable[[System], Local] | None, cheap: float, stop: Stop
-) -> Piece[Local]:
-    cheap *= MODEST_FACTOR if piece.bits <= MODEST_BITS else 1
-    piece.plan = elimination.plan(piece.system, stop, projection=piece.projection, max_cost=cheap)
-    if piece.plan is not None:
+    piece: Piece, certify: Certify, cheap: float, stop: Stop, may_fuse: bool = True
+) -> Piece:
+    long = piece.system.having(is_long)
+    if long.any():
+        rest = piece.system.with_constraints(np.flatnonzero(~long))
+        piece.loosened = Piece(rest, piece.variables, piece.projection)
+    elif _is_narrow(piece, cheap, stop):
         piece.kind = Kind.NARROW
-    elif localise is not None and piece.projection is None:
-        try:
-            piece.local = localise(piece.system)
-        except NoAnswerError:  # weights or degrees that only an exact method takes
-            return piece
-        if piece.local.heavy_price < 1:
-            piece.kind = Kind.CERTIFIED
+    elif _heavy_price(piece, certify) < 1:
+        piece.kind = Kind.CERTIFIED
+    if may_fuse and (piece.kind is Kind.HARD or _is_strained(piece, certify)):
+        _fuse(piece, certify, cheap, stop)
     return piece
 
 
-def require_unprojected(piece: Piece[Local], method: str) -> None:
+def _is_strained(piece: Piece, certify: Certify) -> bool:
+    """Heavy constraints slow the recursion, even if they are few enough to be certified."""
+    return piece.kind is Kind.CERTIFIED and _heavy_price(piece, certify) > 0
+
+
+def _fuse(piece: Piece, certify: Certify, cheap: float, stop: Stop) -> None:
+    from locallemma.model.fusing import fuse
+
+    if (fusion := fuse(piece.system, piece.counted, stop)) is None:
+        return
+    projection = None if fusion.counted.all() else np.flatnonzero(fusion.counted)
+    fused = Piece(fusion.system, np.arange(fusion.system.n), projection)
+    _sorted(fused, certify, cheap, stop, may_fuse=False)
+    if piece.kind is Kind.HARD or fused.kind is not Kind.HARD:
+        piece.fused, piece.fusion, piece.kind = fused, fusion, fused.kind
+
+
+def _is_narrow(piece: Piece, cheap: float, stop: Stop) -> bool:
+    if any(map(is_long, piece.system.rules)):
+        return False
+    cheap *= MODEST_FACTOR if piece.bits <= MODEST_BITS else 1
+    try:
+        system = piece.system
+        piece.plan = elimination.plan(system, stop, projection=piece.projection, max_cost=cheap)
+    except NoAnswerError:
+        stop.check()
+    return piece.plan is not None
+
+
+def _heavy_price(piece: Piece, certify: Certify) -> float:
     if piece.projection is not None:
-        raise NoAnswerError(
-            f"{method} cannot project; use the method auto, or the task mc or wmc for all variables"
-        )
+        return math.inf
+    try:
+        return piece.hard_form(certify).heavy_price
+    except NoAnswerError:  # weights, degrees or forms that the lemma's methods do not take
+        return math.inf

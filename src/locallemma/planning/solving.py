@@ -1,26 +1,27 @@
 """Finds one solution, or shows that there is none."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.methods import resampling
+from locallemma.errors import NoAnswerError
+from locallemma.methods import table
 from locallemma.methods.context import AUTO, Context
-from locallemma.methods.outside import sat
+from locallemma.methods.piece import Kind, Piece
+from locallemma.methods.work import Adapter, Solving, Turn
 from locallemma.model.arrays import Values
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.model.system import System
-from locallemma.planning.pieces import Kind, Piece, Reduced
+from locallemma.planning import routes
+from locallemma.planning.pieces import Reduced, Split
+from locallemma.planning.routes import Step, route
+from locallemma.planning.turns import Turns
 from locallemma.running.verify import Verifier
 
-METHODS = (AUTO, "moser-tardos", "sat")
-#: How long a SAT solver looks for a contradiction before the slower methods start.
-LOOK_SECONDS = 3.0
+METHODS = table.names("solve")
 
 
 def solve(draft: Draft, pins: Iterable[Pin], seed: int, context: Context) -> tuple[str, Values]:
@@ -36,28 +37,37 @@ def find_solution(
 ) -> tuple[str, Values]:
     """Raises `UnsatisfiableError` if there is none, and `NoAnswerError` if that stays open."""
     # Weights only get in the way: a rare value may be the one that is needed.
-    system = system.unweighted(np.ones(system.n, bool))
-    if method != "sat":
-        try:
-            return "moser-tardos", resampling.solve(system, seed, context.stop)
-        except NoAnswerError:
-            context.stop.check()
-            if method != AUTO:
-                raise
-    row = sat.solve(system, context.stop, memory_limit=context.memory_limit)
-    if row is None:
-        raise UnsatisfiableError("the problem is unsatisfiable, as a SAT solver has shown")
-    return "sat", row
+    piece = Piece(system.support.unweighted(np.ones(system.n, bool)), np.arange(system.n))
+    goal = _Goal(seed, replace(context, method=method))
+    with closing(Turns(route("solve", piece, goal.context), goal, context)) as turns:
+        turns.run()
+        if goal.found is None:
+            raise NoAnswerError("; ".join(turns.reasons()))
+    return goal.found
 
 
-def look_for_contradiction(
-    reduced: Reduced, pieces: Sequence[Piece[Any]], context: Context
-) -> None:
+def look_for_contradiction(split: Split, pieces: Sequence[Piece], context: Context) -> None:
     """Raise `UnsatisfiableError` if a short search refutes a piece that might wait long."""
     slow = [piece for piece in pieces if piece.kind is not Kind.NARROW]
     doubtful = [piece.components for piece in slow if piece.kind is not Kind.CERTIFIED]
     if doubtful and len(slow) > 1:
-        system = reduced.components.part(np.concatenate(doubtful)).system
-        with suppress(NoAnswerError), context.stop.within(LOOK_SECONDS) as stop:
+        system = split.components.part(np.concatenate(doubtful)).system
+        with suppress(NoAnswerError), context.stop.within(routes.LOOK) as stop:
             find_solution(system, 0, replace(context, stop=stop))
         context.stop.check()
+
+
+class _Goal:
+    def __init__(self, seed: int, context: Context) -> None:
+        self._seed, self.context = seed, context
+        self.found: tuple[str, Values] | None = None
+
+    def begin(self, step: Step, turn: Turn) -> Adapter:
+        def give(row: Values) -> None:
+            self.found = step.name, row
+
+        work = Solving(step.piece, self.context, turn, self._seed, give)
+        return table.METHODS[step.name].adapter("solve")(work)
+
+    def is_met(self, wait: float) -> bool:
+        return self.found is not None

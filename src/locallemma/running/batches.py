@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 
-from locallemma.model.arrays import Values
+from locallemma.model.arrays import Indices, Values
 
 BLOCK = 64  # samples whose bits lie side by side
 #: Fixed, so that the method that a trial picks does not depend on the user's seed.
@@ -27,6 +27,15 @@ class Drawn:
     why: str = ""
     unfair: tuple[int, ...] = ()  # the rows that are solutions, but not fair draws
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Tried:
+    """The first `count` tries of a batch; fewer than were asked for only after a stop."""
+
+    count: int
+    kept: Indices  # places within the batch
+    cut_off: Indices  # those that were neither kept nor turned down
 
 
 def derived_seed(seed: int, index: int) -> int:

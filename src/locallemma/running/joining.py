@@ -9,7 +9,7 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError
 from locallemma.methods.context import Context
-from locallemma.model.arrays import Flags, Indices, Values, value_type
+from locallemma.model.arrays import Flags, Indices, value_type
 from locallemma.model.system import System
 from locallemma.running.batches import BLOCK, Batch, Drawn, derived_seed
 from locallemma.running.stop import Stop
@@ -27,52 +27,69 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Joined:
-    """A job whose results are checked samples of the `shown` variables, and the seconds taken."""
+class SideBySide:
+    """A sampler of all the `sources`' variables, of which none has more than `largest` values."""
 
     sources: tuple[Source, ...]
-    original: System
-    simplified: System
-    unset: Flags
-    shown: Indices
+    largest: int
 
-    def start(self, stop: Stop) -> Callable[[Batch, Stop], tuple[Drawn, float]]:
+    def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
         draws = [source.job.start(stop) for source in self.sources]
-        system = self.original
-        if self.unset.any():
-            owners = np.repeat(np.arange(system.m), np.diff(system.starts))
-            unchecked = owners[self.unset[system.variables]]
-            system = system.with_constraints(np.delete(np.arange(system.m), unchecked))
-        verifier = Verifier(system, self.simplified, self.unset)
-        dtype = value_type(int(system.sizes.max(initial=2)))
+        widths = [len(source.variables) for source in self.sources]
+        dtype = value_type(self.largest)
         # Taking columns is much quicker than assigning to them.
         columns = np.argsort(np.concatenate([source.variables for source in self.sources]))
 
-        def draw(batch: Batch, stop: Stop) -> tuple[Drawn, float]:
-            began = time.perf_counter()
+        def draw(batch: Batch, stop: Stop) -> Drawn:
             parts = [
                 one(replace(batch, seed=derived_seed(batch.seed, index)), stop)
                 for index, one in enumerate(draws)
             ]
             shortest = min(parts, key=lambda part: len(part.rows))
-            rows: Values = shortest.rows.astype(dtype, copy=False)
-            if len(parts) > 1:
-                rows = np.hstack([part.rows[: len(rows)] for part in parts]).astype(dtype)
-                rows = rows.take(columns, axis=1)
-            verifier.require(rows)
-            if len(self.shown) < system.n:
-                rows = rows.take(self.shown, axis=1)
-            unfair = sorted({row for part in parts for row in part.unfair if row < len(rows)})
+            count = len(shortest.rows)
+            blocks = [part.rows[:count, :width] for part, width in zip(parts, widths, strict=True)]
+            rows = blocks[0] if len(parts) == 1 else np.hstack(blocks).take(columns, axis=1)
+            unfair = sorted({row for part in parts for row in part.unfair if row < count})
             notes = tuple(note for part in parts for note in part.notes)
-            return Drawn(rows, shortest.why, tuple(unfair), notes), time.perf_counter() - began
+            return Drawn(np.ascontiguousarray(rows, dtype), shortest.why, tuple(unfair), notes)
 
         return draw
 
 
-def stream(job: Joined, seed: int, total: int, context: Context) -> Generator[Drawn, None, None]:
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """A job whose results are checked samples of the `shown` variables, and the seconds taken."""
+
+    sampler: Job[Batch, Drawn]
+    original: System
+    simplified: System
+    unset: Flags
+    shown: Indices
+    block: int = 1  # no batch is smaller, memory allowing
+
+    def start(self, stop: Stop) -> Callable[[Batch, Stop], tuple[Drawn, float]]:
+        sample, system = self.sampler.start(stop), self.original
+        if self.unset.any():
+            owners = np.repeat(np.arange(system.m), np.diff(system.starts))
+            unchecked = owners[self.unset[system.variables]]
+            system = system.with_constraints(np.delete(np.arange(system.m), unchecked))
+        verifier = Verifier(system, self.simplified, self.unset)
+
+        def draw(batch: Batch, stop: Stop) -> tuple[Drawn, float]:
+            began = time.perf_counter()
+            drawn = sample(batch, stop)
+            verifier.require(drawn.rows)
+            if len(self.shown) < system.n:
+                drawn = replace(drawn, rows=drawn.rows.take(self.shown, axis=1))
+            return drawn, time.perf_counter() - began
+
+        return draw
+
+
+def stream(job: Checked, seed: int, total: int, context: Context) -> Generator[Drawn, None, None]:
     """The first `total` samples under `seed`. `NoAnswerError` follows the last that were made."""
     largest = max(BLOCK, BATCH_VALUES // max(job.original.n, 1) // BLOCK * BLOCK)
-    size = 1
+    least = size = min(job.block, largest)
     asked: list[int] = []
 
     def batches() -> Iterator[Batch]:
@@ -95,6 +112,6 @@ def stream(job: Joined, seed: int, total: int, context: Context) -> Generator[Dr
                 context.stop.check()
                 raise NoAnswerError(drawn.why)
             wanted = int(asked[index] * BATCH_SECONDS / max(seconds, 1e-6))
-            size = min(largest, max(wanted, 1))
+            size = min(largest, max(wanted, least))
     if done < total:
         context.stop.check()

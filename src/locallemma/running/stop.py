@@ -1,12 +1,15 @@
 """The request to stop, shared by Python loops, kernels and child processes."""
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
 from locallemma.errors import NoAnswerError
+
+_POLL_SECONDS = 0.005
 
 
 class StoppedError(NoAnswerError):
@@ -16,7 +19,9 @@ class StoppedError(NoAnswerError):
 class Stop:
     """A flag that is raised once. Kernels poll `flag[0]` without the GIL."""
 
-    def __init__(self) -> None:
+    def __init__(self, parent: "Stop | None" = None) -> None:
+        self._parent = parent
+        self.pauses = False  # whether the work is to wait in `check` for its next turn
         self.flag = np.zeros(1, np.int32)
         self.reason = ""
         self._children: set[Stop] = set()
@@ -24,6 +29,11 @@ class Stop:
     @property
     def requested(self) -> bool:
         return bool(self.flag[0])
+
+    @property
+    def is_paused(self) -> bool:
+        inherited = self._parent is not None and self._parent.is_paused
+        return (self.pauses or inherited) and not self.requested
 
     def request(self, reason: str) -> None:
         """Raise the flag. Safe in a signal handler and from any thread."""
@@ -34,13 +44,15 @@ class Stop:
 
     def check(self) -> None:
         """Raise `StoppedError` if the flag is up."""
+        while self.is_paused:
+            time.sleep(_POLL_SECONDS)
         if self.requested:
             raise StoppedError(self.reason)
 
     @contextmanager
     def within(self, seconds: float | None) -> Iterator["Stop"]:
         """A stop that follows this one, and is also raised after `seconds` or on leaving."""
-        child = Stop()
+        child = Stop(self)
         self._children.add(child)
         if self.requested:
             child.request(self.reason)

@@ -17,7 +17,7 @@ from locallemma.cli.terminal import Terminal
 from locallemma.errors import LocalLemmaError
 from locallemma.formats.writing.names import cell, word
 from locallemma.methods.context import Context
-from locallemma.planning import counting
+from locallemma.planning import marginals
 from locallemma.running.stop import StoppedError
 
 HEADER = ("variable", "value", "lower", "upper")
@@ -36,7 +36,7 @@ KEYS = (
 
 class MarginalsCommand(Command):
     summary = "enclose each value's probability among the solutions"
-    methods = counting.METHODS
+    methods = marginals.METHODS
 
     @staticmethod
     def configure(parser: ArgumentParser) -> None:

@@ -5,6 +5,7 @@ its threshold on a cell's size and its median of rounds, with none of the later 
 """
 
 import math
+from functools import partial
 from importlib.util import find_spec
 
 import numpy as np
@@ -13,6 +14,7 @@ from locallemma.errors import NoAnswerError
 from locallemma.methods.bounds import ROUNDING, Bounds
 from locallemma.methods.outside import child, jobs
 from locallemma.methods.outside.encoding import encode
+from locallemma.methods.work import Adapter, Counting, by_the_clock
 from locallemma.model.arrays import Indices
 from locallemma.model.system import System
 from locallemma.running.batches import derived_seed
@@ -96,3 +98,22 @@ def _median_misses(rounds: int, miss: float) -> float:
         math.comb(rounds, misses) * miss**misses * (1 - miss) ** (rounds - misses)
         for misses in range(rounds // 2 + 1, rounds + 1)
     )
+
+
+def adapt_count(work: Counting) -> Adapter:
+    piece = work.piece
+    require_usable(piece.system, piece.projection)
+    solve = partial(
+        count,
+        piece.system,
+        width=work.width(),
+        delta=work.risk,
+        seed=work.seed,
+        projection=piece.projection,
+        memory_limit=work.context.memory_limit,
+    )
+    bounds, estimate = yield from by_the_clock(work, "ApproxMC", solve)
+    if bounds.exact is None:
+        work.estimate("approxmc", bounds, estimate)
+    else:
+        work.prove(bounds)

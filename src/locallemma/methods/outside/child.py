@@ -85,7 +85,7 @@ def _answers(
             ) as process:
                 try:
                     assert process.stdout is not None
-                    if (yield from _read(process.stdout.fileno(), stop)):
+                    if (yield from _read(process, process.stdout.fileno(), stop)):
                         return
                     status = _wait(process, stop)
                 finally:
@@ -95,13 +95,20 @@ def _answers(
         raise NoAnswerError(f"{solver} could not be run: {error}") from error
 
 
-def _read(pipe: int, stop: Stop) -> Generator[list[Any], None, bool]:
+def _read(
+    process: "subprocess.Popen[bytes]", pipe: int, stop: Stop
+) -> Generator[list[Any], None, bool]:
     """The launcher's messages. Returns whether the empty one, which ends a whole reply, came."""
     unread = bytearray()
     with selectors.DefaultSelector() as selector:
         selector.register(pipe, selectors.EVENT_READ)
         while True:
-            stop.check()
+            if stop.is_paused:
+                process.send_signal(signal.SIGSTOP)
+                stop.check()
+                process.send_signal(signal.SIGCONT)
+            if stop.requested:
+                stop.check()
             if not selector.select(_POLL_SECONDS):
                 continue
             if not (data := os.read(pipe, 1 << 20)):

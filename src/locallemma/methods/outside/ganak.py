@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from importlib.util import find_spec
 
+import numpy as np
+
 from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
 from locallemma.methods.bounds import Bounds, rounded_towards
 from locallemma.methods.outside import child, jobs
 from locallemma.methods.outside.encoding import Encoding, encode
 from locallemma.methods.outside.templates import TRUE
+from locallemma.methods.work import Adapter, Counting, Enclosing, by_the_clock
 from locallemma.model.arrays import Indices
 from locallemma.model.system import System
 from locallemma.running.stop import Stop
@@ -146,3 +149,23 @@ class _Weighing:
             for signed, size, shift in results
             for scale in [Fraction(2) ** -shift]
         ]
+
+
+def adapt_count(work: Counting) -> Adapter:
+    piece, memory = work.piece, work.context.memory_limit
+
+    def solve(stop: Stop) -> Bounds:
+        return count(piece.system.hardened, stop, projection=piece.projection, memory_limit=memory)
+
+    work.prove((yield from by_the_clock(work, "Ganak", solve)))
+
+
+def adapt_marginals(work: Enclosing) -> Adapter:
+    piece, memory = work.piece, work.context.memory_limit
+
+    def solve(stop: Stop) -> list[list[tuple[float, float]]]:
+        system, asked = piece.system.hardened, work.asked.tolist()
+        return marginals(system, asked, stop, projection=piece.projection, memory_limit=memory)
+
+    found = yield from by_the_clock(work, "Ganak", solve)
+    work.enclose(np.arange(len(work.asked)), np.concatenate(found), False)

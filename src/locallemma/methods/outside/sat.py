@@ -5,8 +5,10 @@ from contextlib import closing
 
 import numpy as np
 
+from locallemma.errors import UnsatisfiableError
 from locallemma.methods.outside import child, jobs
 from locallemma.methods.outside.encoding import encode
+from locallemma.methods.work import Solving, in_one_turn
 from locallemma.model.arrays import Indices, Values
 from locallemma.model.system import System
 from locallemma.running.stop import Stop
@@ -57,3 +59,11 @@ def stream_solutions(
     with closing(found):
         for models in found:
             yield encoding.decode(models)
+
+
+@in_one_turn
+def adapt_solve(work: Solving) -> None:
+    row = solve(work.piece.system, work.context.stop, memory_limit=work.context.memory_limit)
+    if row is None:
+        raise UnsatisfiableError("the problem is unsatisfiable, as a SAT solver has shown")
+    work.give(row)

@@ -1,5 +1,6 @@
 """Almost uniform samples from UniGen."""
 
+import math
 import random
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,9 +11,10 @@ from locallemma.errors import UnsatisfiableError
 from locallemma.methods.outside import approxmc, child, jobs
 from locallemma.methods.outside.approxmc import is_installed as is_installed
 from locallemma.methods.outside.encoding import Encoding, encode
+from locallemma.methods.work import Adapter, Offer, Sampling, by_the_clock
 from locallemma.model.arrays import Indices
 from locallemma.model.system import System
-from locallemma.running.batches import Batch, Drawn, derived_seed
+from locallemma.running.batches import TRIAL_SEED, Batch, Drawn, derived_seed
 from locallemma.running.stop import Stop, StoppedError
 from locallemma.running.workers import Shared
 
@@ -96,3 +98,15 @@ class Hashing:
 def _group_of(number: int) -> range:
     size = min(_LARGEST_GROUP, 1 << max(number.bit_length() - 1, 0))
     return range(number - number % size, number - number % size + size)
+
+
+def adapt_sample(work: Sampling) -> Adapter:
+    """UniGen can run for ever, so in a turn that has an end it must first draw one sample."""
+    piece, memory = work.piece, work.context.memory_limit
+    require_usable(piece.system, piece.projection)
+    if work.turn.seconds < math.inf:
+        trial = Hashing(piece.system, piece.projection, 1, memory)
+        first = Batch(TRIAL_SEED, 0, 1)
+        yield from by_the_clock(work, "UniGen", lambda stop: trial.start(stop)(first, stop))
+    job = Hashing(piece.system, piece.projection, work.total, memory)
+    work.offer(Offer(job, tolerance=TOLERANCE))

@@ -1,0 +1,57 @@
+"""`recursion` as the planner calls it."""
+
+import math
+from contextlib import closing
+
+from locallemma.methods.bounds import Bounds
+from locallemma.methods.recursion import Narrowing, Recursion, marginals
+from locallemma.methods.work import Adapter, Counting, Enclosing, Pause
+
+
+def adapt_count(work: Counting) -> Adapter:
+    context, job = work.context, work.piece.hard_form(Recursion.of)
+    course: list[tuple[float, float]] = []
+    with closing(Narrowing(job, context.workers, context.stop)) as narrowing:
+
+        def report(bounds: Bounds) -> None:
+            course.append((narrowing.spent, bounds.width))
+            work.prove(bounds)
+
+        while True:
+            work.prove(narrowing.narrow(work.width(), report, work.turn.seconds))
+            if narrowing.is_spent:
+                return
+            if job.heavy_price >= 1:
+                yield Pause("recursion gives only an upper end, since the certificate fails")
+            elif narrowing.bounds.width <= work.width():
+                yield Pause("recursion has reached the width that it was asked for")
+            else:
+                yield Pause("recursion narrows too slowly", _forecast(course, work.width()))
+
+
+def _forecast(course: list[tuple[float, float]], wanted: float) -> float | None:
+    """The width falls about as a power of the work."""
+    spent, width = course[-1] if course else (0.0, math.inf)
+    earlier = [(t, w) for t, w in course if 0 < t <= spent / 3 and w < math.inf]
+    if not earlier:
+        return None
+    then, wider = earlier[-1]
+    power = math.log(wider / width) / math.log(spent / then)
+    return spent * math.expm1(min(math.log(width / wanted) / max(power, 1e-9), 50))
+
+
+def adapt_marginals(work: Enclosing) -> Adapter:
+    context, job = work.context, work.piece.hard_form(Recursion.of)
+    while True:
+        with context.stop.within(work.turn.seconds) as stop:
+            marginals(
+                job,
+                work.asked,
+                work.width,
+                context.workers,
+                stop,
+                lambda some, found: work.enclose(some, found, False),
+            )
+            if not stop.requested:
+                return
+        yield Pause("recursion narrows too slowly")

@@ -1,0 +1,186 @@
+"""Which methods a piece gets for a task, and for how long. Every time constant is here.
+
+Seconds are nominal, as `methods/work.py` explains.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from locallemma.methods.context import AUTO, Context
+from locallemma.methods.piece import Kind, Piece
+from locallemma.methods.table import METHODS, Task
+from locallemma.model.kinds.linear import Linear
+
+#: Steps that are the planner's own, since they are built on whatever exact samplers it finds.
+SETTING_ASIDE, FREQUENCIES = "setting aside", "frequencies"
+
+#: Each turn is this much longer than the last, so a step that starts afresh wastes a fixed share.
+GROWTH = 3
+#: While a step forecasts that it needs `t` seconds, its rivals may spend this share of `t`.
+RIVALS_SHARE = 1 / 8
+#: A bad forecast delays a step's turns by at most this factor.
+MOST_SCORN = 10
+
+#: Elimination that is always worth it: for an exact count, and in place of a local sampler.
+CHEAP_COUNT, CHEAP_SAMPLES = 0.5, 0.02
+#: Elimination that is run at once; that is worth whole numbers; and the most for a count, for
+#: samples, and when the user names it.
+PROMPT, EXACT_WAIT, MOST_COUNT, MOST_SAMPLES, MOST_NAMED = 5.0, 10.0, 300.0, 30.0, 36_000.0
+#: A piece with so few bits of assignments waits for an exact count even if an interval is at hand.
+SMALL_BITS = 64
+#: Exact methods come last for a certified piece with more variables than this.
+EXACT_REACH = 20_000
+#: A first look at every piece, so that a time limit finds an interval for each.
+GLIMPSE = 0.3
+#: A sampler's first trial, and the longest of `repair`, `rejection`, `cftp` and setting aside.
+FIRST_TRIAL, MOST_REPAIR, MOST_REJECTION, MOST_CFTP, MOST_ASIDE = 0.03, 1.0, 1.0, 8.0, 10.0
+#: Samplers are compared on so many samples, whatever is asked, so that a seed's first samples do
+#: not depend on the total; and on so many where an estimate will draw on them.
+USUAL_SAMPLES, ESTIMATE_SAMPLES = 100, 1000
+#: Trials go on until they cost this share of the best sampler's time.
+TRIALS_SHARE = 0.25
+#: The search for exact samplers before an estimate goes without, and before advice is given.
+MOST_SEARCH, ADVICE_SEARCH = 5.0, 0.3
+#: A proof is getting nowhere if it has had the first and needs more than the second.
+ADVICE_AFTER, ADVICE_FORECAST = 1.0, 20.0
+#: Under a confidence, what each of several pieces may spend alone, before they share one estimate.
+ALONE = 1.0
+#: With no time limit, how long an outside solver may take to show that it can sample at all.
+SAMPLER_WAIT = 15.0
+#: How long a SAT solver looks for a contradiction before the slower methods start.
+LOOK = 3.0
+#: What it costs to set a method up, for each literal and for each edge of a long sum's diagram.
+PER_LITERAL, PER_EDGE = 1e-7, 3e-7
+
+_LAST = math.inf  # as a delay: only once the others have given way
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    name: str
+    piece: Piece  # the piece itself, or a rewriting of it
+    seconds: float = math.inf  # its first turn
+    most: float = math.inf  # its longest turn, after which it gives way
+    reach: float = 0.0  # the least cost that it plans for
+    share: float = 1.0  # of the time that a rival gets
+    delay: float = 0.0  # what it costs to begin
+    is_due: bool = False  # whether its first turn comes at once, even if an interval is at hand
+
+    @property
+    def objection(self) -> str | None:
+        return METHODS[self.name].objection(self.piece) if self.name in METHODS else None
+
+
+def route(task: Task, piece: Piece, context: Context) -> list[Step]:
+    """The steps, in the order of their first turns. A named method is the whole route."""
+    if context.method != AUTO:
+        return _named(piece, context.method)
+    if task == "solve" or piece.kind is Kind.HIDDEN:
+        return [Step("moser-tardos", piece), Step("sat", piece, delay=_LAST)]
+    if task == "sample":
+        steps = _samplers(piece, context)
+    elif piece.kind is Kind.NARROW:
+        steps = [*_at_once(piece), Step("ganak", piece, delay=_LAST)]
+    else:
+        steps = _counters(piece, context) if task == "count" else _enclosers(piece, context)
+    steps = [_with_long_sums(step) for step in steps if step.objection is None]
+    steps = [step for step in steps if step.name in METHODS or step.name in _OWN]
+    return sorted(steps, key=lambda s: 0 if s.is_due else (s.delay + min(s.seconds, 1e9)) / s.share)
+
+
+_OWN = (SETTING_ASIDE, FREQUENCIES)
+
+
+def _named(piece: Piece, method: str) -> list[Step]:
+    if method == "elimination":
+        return [Step(method, piece, PROMPT, MOST_NAMED)]
+    if method == "unigen":  # it mishandles few solutions
+        return [Step("enumeration", piece), Step(method, piece, delay=_LAST)]
+    return [Step(method, piece)]
+
+
+def _at_once(piece: Piece) -> list[Step]:
+    narrow = piece.local
+    return [Step(narrow.quick, narrow, PROMPT, MOST_COUNT, is_due=True)]
+
+
+def _exact(piece: Piece, *, is_wanted: bool, share: float = 1.0, delay: float = 0.0) -> list[Step]:
+    """Elimination and Ganak. Unless their answer `is_wanted` above others, they start modestly."""
+    seconds = PROMPT if is_wanted else 1.0
+    steps = [
+        Step("elimination", form, seconds, MOST_COUNT, EXACT_WAIT, share, delay, is_wanted)
+        for form in piece.forms
+    ]
+    return [*steps, Step("ganak", piece, 1.0, share=share, delay=delay)]
+
+
+def _counters(piece: Piece, context: Context) -> list[Step]:
+    local, is_proof = piece.local, context.confidence is None
+    if piece.kind is Kind.HARD:
+        glimpse = Step("recursion", piece.loosened or local, GLIMPSE, GLIMPSE, is_due=True)
+        steps = [glimpse, *_exact(piece, is_wanted=is_proof)]
+    elif piece.bits <= SMALL_BITS and is_proof:
+        steps = [
+            Step("recursion", local, GLIMPSE, is_due=True),
+            Step("elimination", piece, EXACT_WAIT, MOST_COUNT, is_due=True),
+            Step("ganak", piece, EXACT_WAIT, is_due=True),
+        ]
+    else:
+        delay = _LAST if piece.system.n > EXACT_REACH else 0.0
+        steps = [
+            Step("recursion", local, GLIMPSE, share=1 if is_proof else 0.3, is_due=True),
+            *_exact(piece, is_wanted=False, share=0.25, delay=delay),
+        ]
+    if not is_proof:
+        steps.append(Step("annealing", local, GLIMPSE))
+        if piece.kind is Kind.HARD and not (piece.system.is_weighted or piece.members):
+            steps.append(Step("approxmc", piece, 1.0, share=0.5))
+    return steps
+
+
+def _enclosers(piece: Piece, context: Context) -> list[Step]:
+    is_proof = context.confidence is None
+    if piece.kind is Kind.HARD:
+        steps = _exact(piece, is_wanted=is_proof)
+    else:
+        is_large = piece.system.n > EXACT_REACH
+        seconds = (math.inf if is_large else PROMPT) if is_proof else 1.0
+        steps = [
+            Step("recursion", piece.local, seconds, is_due=True),
+            *_exact(piece, is_wanted=False, delay=_LAST if is_large else 0.0),
+        ]
+    return steps if is_proof else [*steps, Step(FREQUENCIES, piece, GLIMPSE)]
+
+
+def _samplers(piece: Piece, context: Context) -> list[Step]:
+    local, wait = piece.local, math.inf if context.has_time_limit else SAMPLER_WAIT
+    setup = PER_LITERAL * len(piece.system.variables)
+    if piece.kind is Kind.NARROW:
+        setup, steps = _LAST, _at_once(piece)
+    else:
+        steps = [
+            Step("elimination", form, 4 * CHEAP_SAMPLES, MOST_SAMPLES, delay=2 * setup)
+            for form in piece.forms
+        ]
+    is_certified = piece.kind is Kind.CERTIFIED
+    first = MOST_REPAIR if is_certified else FIRST_TRIAL
+    # UniGen's and the listing's turns follow the clock, so they cannot race without making the
+    # samples depend on the machine.
+    return [
+        Step("repair", local, first, MOST_REPAIR, delay=setup, is_due=is_certified),
+        *(Step("cftp", form, FIRST_TRIAL, MOST_CFTP, delay=setup) for form in piece.forms),
+        Step("rejection", local, FIRST_TRIAL, MOST_REJECTION, delay=setup),
+        Step(SETTING_ASIDE, local, 3 * FIRST_TRIAL, MOST_ASIDE, delay=setup),
+        *steps,
+        Step("enumeration", piece, wait, wait, delay=_LAST),
+        Step("unigen", piece, wait, wait, delay=_LAST),
+    ]
+
+
+def _with_long_sums(step: Step) -> Step:
+    """A step that would first build their diagrams waits for as long as that takes."""
+    rules = step.piece.system.rules
+    edges = sum(rule.edges for rule in rules if isinstance(rule, Linear) and not rule.is_short)
+    if not edges or step.name in (*_OWN, "annealing"):
+        return step
+    return replace(step, delay=step.delay + PER_EDGE * edges, is_due=False)
