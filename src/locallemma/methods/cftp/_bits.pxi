@@ -11,13 +11,17 @@ cdef class BitSets(Sets):
     cdef Bits bits
     cdef Odds odds
     cdef DiagramRulings rulings
-    cdef vector[uint64_t] memory
+    cdef ListedClauses clauses
     cdef int32_t[MOST_LANES] lane_of
     cdef int target
 
     def __init__(self, Network network, int target):
         Sets.__init__(self, network)
-        self.target, self.odds, self.rulings = target, Odds(network), DiagramRulings(network)
+        self.target, self.rulings = target, DiagramRulings(network)
+        self.clauses = ListedClauses(network)
+        self.odds = Odds(network, self.clauses.longest)
+        self.bits.first_listed, self.bits.listed = self.clauses.first, self.clauses.entries
+        self.bits.longest_listed = self.clauses.longest
         self.lane_work = self.odds.lane_work
         self.unit, self.block = BYTE_LANES if self.lane_work else 64, MOST_LANES
         self.bits.sites, self.bits.steps = self.odds.sites.data(), self.odds.steps.data()
@@ -30,7 +34,6 @@ cdef class BitSets(Sets):
         cdef Bits* bits = &self.bits
         cdef int32_t word = -1, lane, value
         cdef int64_t variable, sample
-        cdef Key key
         for lane in range(MOST_WORDS):
             bits.active[lane] = 0
         self.taken = 0
@@ -40,15 +43,13 @@ cdef class BitSets(Sets):
                 if word + 1 == 2 << self.target:
                     break
                 word += 1
-                key = key_of(seed, BLOCK_COINS, sample // 64)
-                bits.block_starts[word], bits.block_salts[word] = key.start, key.salt
+                bits.block_keys.set(word, key_of(seed, BLOCK_COINS, sample // 64))
             self.lane_of[self.taken] = lane = 64 * word + sample % 64
             bits.active[word] |= <uint64_t>1 << (sample % 64)
-            key = key_of(seed, SAMPLE_COINS, sample)
-            bits.lane_starts[lane], bits.lane_salts[lane] = key.start, key.salt
+            bits.lane_keys.set(lane, key_of(seed, SAMPLE_COINS, sample))
             self.taken += 1
         bits.words = 2 if word < 2 else 2 << self.target
-        bits.may = aligned(self.memory, (bits.first_node + 2 * bits.nodes) * bits.words)
+        bits.may = self.room_for((bits.first_node + 2 * bits.nodes) * bits.words)
         memset(bits.may, 255, <int64_t>16 * self.net.flat.n * bits.words)
         for variable in range(self.net.flat.n):
             for value in range(2):

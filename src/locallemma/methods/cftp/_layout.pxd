@@ -2,12 +2,14 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
+from locallemma.methods.chains._coins cimport Key
 from locallemma.methods.chains._network cimport Net
 
 cdef extern from "locallemma/methods/cftp/kernels.h" namespace "chains" nogil:
     enum:
         BYTE_LANES
         MOST_WORDS
+        LOOKAHEAD
         RULES_OUT_ZERO
         RULES_OUT_ONE
 
@@ -23,6 +25,9 @@ cdef extern from "locallemma/methods/cftp/kernels.h" namespace "chains" nogil:
         double work, budget
         bint has_emptied
         bint goes_on()
+
+    cppclass Keys:
+        void set(int at, Key key)
 
     ctypedef struct Ruling:
         const uint8_t* exposed
@@ -52,7 +57,7 @@ cdef extern from "locallemma/methods/cftp/kernels.h" namespace "chains" nogil:
         int32_t levels
         bint is_step
 
-    ctypedef struct Bits:
+    cppclass Bits:
         uint64_t* may
         int32_t words
         int64_t first_node, nodes
@@ -61,20 +66,20 @@ cdef extern from "locallemma/methods/cftp/kernels.h" namespace "chains" nogil:
         const int64_t* first_side
         const Side* sides
         const Row* rows
+        const uint32_t* first_listed
+        const uint32_t* listed
+        int32_t longest_listed
         Rulings rulings
         uint64_t* active
-        uint64_t* block_starts
-        uint64_t* block_salts
-        uint64_t* lane_starts
-        uint64_t* lane_salts
+        Keys block_keys
+        Keys lane_keys
 
-    ctypedef struct Palette:
+    cppclass Palette:
         uint64_t* sets
         uint64_t* threats
         const uint64_t* allowed
         const int32_t* partners
-        uint64_t* lane_starts
-        uint64_t* lane_salts
+        Keys lane_keys
 
     void update_bits(int target, const Net& net, Bits& bits, Stretch& stretch)
     void update_palette(int target, const Net& net, Palette& palette, Stretch& stretch)

@@ -12,6 +12,12 @@ cdef enum:
     CAN_HOLD = 2
     REACHED = 4
 
+# A not-all-equal on open variables. With many colours it threatens many values and few are ever
+# taken, so it is asked about each as that comes up.
+cdef struct Tie:
+    const int32_t* scope
+    int32_t length, own, objector
+
 cdef struct Bound:
     double low, high
 
@@ -26,6 +32,7 @@ cdef class ListSets(Sets):
     cdef vector[uint8_t] is_member, orders
     cdef vector[int32_t] counts, live_values  # for each variable, and for each domain
     # Room for one update.
+    cdef vector[Tie] ties
     cdef vector[Bound] fields, entries
     cdef vector[pair[double, int32_t]] heap
     cdef vector[double] times
@@ -124,8 +131,10 @@ cdef class ListSets(Sets):
         cdef const double* weights = weights_of(self.net, variable)
         cdef int32_t size = size_of(self.net, variable), value, rule, length, constraint, own
         cdef int64_t at, start
+        cdef const int32_t* scope
         cdef bint in_logs = self.orders[variable] == LOG_RACE
         self.threats.clear(weights, self.live_values[flat.domain_of[variable]])
+        self.ties.clear()
         if self.orders[variable] != PROPOSALS:
             for value in range(size):
                 self.fields[value].low = log(weights[value]) if in_logs else weights[value]
@@ -133,17 +142,16 @@ cdef class ListSets(Sets):
         for at in range(flat.owner_starts[variable], flat.owner_starts[variable + 1]):
             constraint, own = self.net.incidences[at].constraint, self.net.incidences[at].position
             start, rule = flat.starts[constraint], flat.rule_of[constraint]
-            length = flat.starts[constraint + 1] - start
-            self.stretch.work += 12
+            scope, length = flat.variables + start, flat.starts[constraint + 1] - start
+            self.stretch.work += 15
             if rule == CLAUSE:
-                self.forbid(flat.variables + start, length, own, flat.values + start)
+                self.forbid(scope, length, own, flat.values + start)
             elif rule == NOT_ALL_EQUAL:
-                self.forbid_equal(flat.variables + start, length, own, size)
+                self.forbid_equal(scope, length, own, size)
             elif self.net.tables[rule]:
-                self.read_factor(flat.variables + start, length, own, self.net.tables[rule], in_logs)
+                self.read_factor(scope, length, own, self.net.tables[rule], in_logs)
             else:
-                self.follow_diagram(flat.variables + start, length, own, rule)
-        return 0
+                self.follow_diagram(scope, length, own, rule)
 
     cdef inline int forbid(
         self, const int32_t* scope, int32_t length, int32_t own, const int32_t* values
@@ -159,31 +167,42 @@ cdef class ListSets(Sets):
         if is_sure:
             self.threats.remove(values[own])
             return 0
-        self.threats.add_objector(1)
-        return self.threats.threaten(values[own])
+        return self.threats.threaten(self.threats.add_objector(1), values[own])
 
     cdef inline int forbid_equal(
         self, const int32_t* scope, int32_t length, int32_t own, int32_t size
     ) except -1 nogil:
-        cdef int32_t other = scope[own == 0 and length > 1], at, value, position
-        cdef bint is_sure
-        self.threats.add_objector(1)
-        for at in range(size if length == 1 else self.counts[other]):
-            value, is_sure = at if length == 1 else self.members_of(other)[at], True
-            if value >= size:
+        cdef int32_t value = -1, position
+        cdef bint is_sure = True
+        for position in range(length):
+            if position == own:
                 continue
-            for position in range(length):
-                if position != own:
-                    self.stretch.work += 3
-                    if not self.holds(scope[position], value):
-                        break
-                    is_sure &= self.counts[scope[position]] == 1
+            self.stretch.work += 3
+            if self.counts[scope[position]] > 1:
+                is_sure = False
+            elif value < 0:
+                value = self.members_of(scope[position])[0]
+            elif value != self.members_of(scope[position])[0]:
+                return 0
+        if not is_sure:
+            self.ties.push_back(Tie(scope, length, own, self.threats.add_objector(1)))
+        elif length == 1:
+            for value in range(size):
+                self.threats.remove(value)
+        elif value < size:
+            self.threats.remove(value)
+
+    cdef inline bint take(self, int32_t value) except -1 nogil:
+        cdef Tie tie
+        cdef int32_t position
+        for tie in self.ties:
+            self.stretch.work += 6
+            for position in range(tie.length):
+                if position != tie.own and not self.holds(tie.scope[position], value):
+                    break
             else:
-                if is_sure:
-                    self.threats.remove(value)
-                else:
-                    self.threats.threaten(value)
-        return 0
+                self.threats.threaten(tie.objector, value)
+        return self.threats.take(value)
 
     cdef int follow_diagram(
         self, const int32_t* scope, int32_t length, int32_t own, int32_t rule
@@ -204,7 +223,8 @@ cdef class ListSets(Sets):
             self.stretch.work += 10 + 4.0 * count * (self.cuts[position + 1] - self.cuts[position])
             for at in range(self.cuts[position], self.cuts[position + 1]):
                 for index in range(count):
-                    node = follow(layer, self.nodes[at], index if position == own else members[index])
+                    value = index if position == own else members[index]
+                    node = follow(layer, self.nodes[at], value)
                     if not marks[node]:
                         marks[node] = REACHED
                         self.nodes.push_back(node)
@@ -229,14 +249,12 @@ cdef class ListSets(Sets):
         return self.note_fates(size, ruling.most)
 
     cdef inline int note_fates(self, int32_t size, int32_t most) except -1 nogil:
-        cdef int32_t value
-        self.threats.add_objector(most)
+        cdef int32_t value, objector = self.threats.add_objector(most)
         for value in range(size):
             if not self.fates[value] & CAN_HOLD:
                 self.threats.remove(value)
             elif self.fates[value] & CAN_VIOLATE:
-                self.threats.threaten(value)
-        return 0
+                self.threats.threaten(objector, value)
 
     cdef int read_factor(
         self, const int32_t* scope, int32_t length, int32_t own, const double* table, bint in_logs
@@ -286,24 +304,24 @@ cdef class ListSets(Sets):
             else:
                 self.fields[value].low *= entries[value].low
                 self.fields[value].high *= entries[value].high
-        return self.note_fates(size, most)
+        if most or not self.fates[0]:
+            self.note_fates(size, most)
 
-    cdef void propose(self, int32_t variable, uint64_t step) noexcept nogil:
+    cdef int propose(self, int32_t variable, uint64_t step) except -1 nogil:
         cdef const Domain* domain = self.net.flat.domains + self.net.flat.domain_of[variable]
+        cdef const double* sums = self.net.flat.cumulative + domain.row
+        cdef double point
         cdef uint64_t draw = 0
         cdef int32_t value
         while self.threats.left:
-            value = value_at(
-                self.net.flat.cumulative + domain.row,
-                domain.size,
-                open_uniform(coin_word(self.key, step, draw)),
-            )
+            point = open_uniform(coin_word(self.key, step, draw))
+            value = upper_bound(sums, sums + domain.size - 1, point) - sums
             draw += 1
-            self.stretch.work += 25
+            self.stretch.work += 60
             if not self.threats.standing(value).is_gone:
                 self.add(variable, value)
-                if self.threats.take(value):
-                    return
+                if self.take(value):
+                    break
 
     cdef int race(self, int32_t variable, uint64_t step) except -1 nogil:
         cdef bint in_logs = self.orders[variable] == LOG_RACE
@@ -328,14 +346,13 @@ cdef class ListSets(Sets):
         make_heap(self.heap.begin(), self.heap.end())
         while not self.heap.empty():
             deadline = -self.heap[0].first
-            if self.threats.take(self.heap[0].second):
+            if self.take(self.heap[0].second):
                 break
             pop_heap(self.heap.begin(), self.heap.end())
             self.heap.pop_back()
         for value in range(size):
             if self.times[value] <= deadline and self.times[value] < INFINITY:
                 self.add(variable, value)
-        return 0
 
     cdef void take_census(self) noexcept nogil:
         cdef int32_t count
@@ -359,12 +376,3 @@ cdef class ListSets(Sets):
     cdef void pin(self, int32_t variable, int32_t value) noexcept:
         self.empty(variable)
         self.add(variable, value)
-
-
-cdef inline int32_t value_at(const double* cumulative, int32_t span, double point) noexcept nogil:
-    cdef int32_t value = 0, half
-    while span > 1:
-        half = span >> 1
-        value += half * (cumulative[value + half - 1] <= point)
-        span -= half
-    return value

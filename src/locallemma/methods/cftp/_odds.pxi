@@ -15,7 +15,7 @@ cdef class Odds:
     cdef int64_t made_up  # the most variables that one site's factors need
     cdef double lane_work
 
-    def __init__(self, Network network):
+    def __init__(self, Network network, int32_t longest_listed):
         cdef const Net* net = &network.net
         cdef int32_t rule, position, variable, length
         for rule, given in enumerate(network.system.rules):
@@ -27,7 +27,7 @@ cdef class Odds:
         self.sites.reserve(net.flat.n + 1)
         with nogil:
             for variable in range(net.flat.n):
-                self.add_site(net, variable)
+                self.add_site(net, variable, longest_listed)
         self.sites.push_back(Site(0, self.steps.size(), WORD_COIN, 0, False))
 
     cdef int require_room(self, const Net* net, int64_t entries) except -1 nogil:
@@ -60,7 +60,7 @@ cdef class Odds:
         side.end_row, side.is_step = self.rows.size(), length == 2 and soft.size() == 2
         self.sides.push_back(side)
 
-    cdef int add_site(self, const Net* net, int32_t variable) except -1 nogil:
+    cdef int add_site(self, const Net* net, int32_t variable, int32_t longest) except -1 nogil:
         cdef const double* weights = weights_of(net, variable)
         cdef Site site = Site(0, self.steps.size(), PRODUCT_COIN, 0, False)
         cdef int64_t at, made_up = 0, level, count
@@ -73,7 +73,7 @@ cdef class Odds:
             incidence = net.incidences[at]
             rule = net.flat.rule_of[incidence.constraint]
             if rule < 0 or not net.tables[rule]:
-                site.has_rules = True
+                site.has_rules |= not is_listed(&net.flat, incidence.constraint, longest)
                 continue
             side = &self.sides[self.first_side[rule] + incidence.position]
             site.has_rules |= not side.is_step
@@ -95,7 +95,7 @@ cdef class Odds:
             site.coin, site.base = WORD_COIN, 1 / (1 + exp(-low))
         elif max(fabs(low), fabs(high)) < SAFE_LOG:
             site.base = exp(low)
-            self.lane_work += 0.8 + 0.17 * count
+            self.lane_work += 0.9 + 0.22 * count
         else:
             site.coin, site.base = LOG_COIN, low
             self.lane_work += 12 + 0.3 * count

@@ -4,7 +4,7 @@
 @cython.final
 cdef class PaletteSets(Sets):
     cdef Palette palette
-    cdef vector[uint64_t] memory, allowed
+    cdef vector[uint64_t] allowed
     cdef vector[int32_t] partners
     cdef double sweep_work
     cdef int target
@@ -12,13 +12,14 @@ cdef class PaletteSets(Sets):
     def __init__(self, Network network, int target):
         Sets.__init__(self, network)
         cdef const Flat* flat = &self.net.flat
-        cdef int64_t at, start, length, degree = np.diff(network.system.occurrences[0]).max(initial=0)
+        cdef int64_t at, start, length
+        cdef int64_t degree = np.diff(network.system.occurrences[0]).max(initial=0)
         cdef Incidence incidence
         self.target, self.unit, self.block = target, BYTE_LANES, BYTE_LANES
         for domain in network.system.domains:
-            self.allowed.push_back(sum([1 << value for value, weight in enumerate(domain) if weight]))
+            self.allowed.push_back(sum([1 << value for value, part in enumerate(domain) if part]))
         self.partners.assign(flat.starts[flat.m], -1)
-        self.sweep_work = 45.0 * flat.n
+        self.sweep_work = 60.0 * flat.n
         for at in range(flat.starts[flat.m]):
             incidence = self.net.incidences[at]
             start = flat.starts[incidence.constraint]
@@ -28,7 +29,7 @@ cdef class PaletteSets(Sets):
                 self.sweep_work += 8
             else:
                 self.sweep_work += 15 + 3 * min(length, 64)
-        self.palette.sets = aligned(self.memory, BYTE_LANES * (flat.n + degree))
+        self.palette.sets = self.room_for(BYTE_LANES * (flat.n + degree))
         self.palette.threats = self.palette.sets + <int64_t>BYTE_LANES * flat.n
         self.palette.allowed, self.palette.partners = self.allowed.data(), self.partners.data()
 
@@ -37,11 +38,9 @@ cdef class PaletteSets(Sets):
 
     cdef int fill(self, uint64_t seed, const int64_t* samples, int64_t count) except -1 nogil:
         cdef int32_t lane, variable
-        cdef Key key
         self.taken = min(count, <int64_t>BYTE_LANES)
         for lane in range(BYTE_LANES):
-            key = key_of(seed, SAMPLE_COINS, samples[lane % self.taken])
-            self.palette.lane_starts[lane], self.palette.lane_salts[lane] = key.start, key.salt
+            self.palette.lane_keys.set(lane, key_of(seed, SAMPLE_COINS, samples[lane % self.taken]))
         for variable in range(self.net.flat.n):
             for lane in range(BYTE_LANES):
                 self.sets_of(variable)[lane] = self.allowed[self.net.flat.domain_of[variable]]

@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, exp, fabs, log
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
-from libcpp.algorithm cimport make_heap, pop_heap, sort
+from libcpp.algorithm cimport make_heap, pop_heap, sort, upper_bound
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -44,6 +44,9 @@ cdef class Sets:
     cdef uint8_t[MOST_LANES] is_open  # for each of them
     cdef int64_t open_variables, spare_values
     cdef bint has_wide_values
+    cdef object memory
+    cdef uint64_t* room
+    cdef int64_t room_size
     cdef readonly int unit, block
     cdef readonly double lane_work
 
@@ -69,6 +72,14 @@ cdef class Sets:
     cdef void pin(self, int32_t variable, int32_t value) noexcept:
         """Make the value all of the first sample's set."""
 
+    cdef uint64_t* room_for(self, int64_t words) except NULL nogil:
+        """Memory that starts on a cache line. NumPy's, since it asks for huge pages."""
+        if words >= self.room_size:
+            with gil:
+                self.memory, self.room_size = np.zeros(words + 8, np.uint64), words + 1
+                self.room = <uint64_t*>((<size_t>address(self.memory) + 63) & ~<size_t>63)
+        return self.room
+
     cdef void reset(self, const int32_t* stop, double budget) noexcept nogil:
         self.stretch.stop, self.stretch.work, self.stretch.budget = stop, 0, budget
         self.stretch.has_emptied = False
@@ -88,7 +99,9 @@ cdef class Sets:
         self.take_census()
         return True
 
-    def draw(self, uint64_t seed, int64_t first, int64_t count, int64_t sweeps, int64_t limit, stop):
+    def draw(
+        self, uint64_t seed, int64_t first, int64_t count, int64_t sweeps, int64_t limit, stop
+    ):
         rows = np.empty((count, self.net.flat.n), value_type(self.net.most_values))
         cdef uint8_t* memory = <uint8_t*>address(rows)
         cdef int64_t row_size = self.net.flat.n * rows.itemsize, done, at, sample
@@ -109,8 +122,9 @@ cdef class Sets:
                         break
                     for at in range(self.taken):
                         sample = pending[done + at]
-                        places[at] = NULL if self.is_open[at] else memory + (sample - first) * row_size
+                        places[at] = memory + (sample - first) * row_size
                         if self.is_open[at]:
+                            places[at] = NULL
                             again.push_back(sample)
                     self.write(places)
                     done += self.taken
@@ -155,13 +169,8 @@ cdef class Sets:
         return history
 
 
-cdef uint64_t* aligned(vector[uint64_t]& memory, int64_t words) except NULL nogil:
-    """Room for `words` words that starts on a cache line, as the widest vectors need."""
-    memory.resize(words + 8)
-    return <uint64_t*>((<size_t>memory.data() + 63) & ~<size_t>63)
-
-
 include "_rulings.pxi"
+include "_clauses.pxi"
 include "_odds.pxi"
 include "_bits.pxi"
 include "_palette.pxi"

@@ -29,7 +29,9 @@ def count_stuck(system, candidates, int64_t passes):
                     common &= flags[variables[at]]
                 if common == 3:
                     for at in range(starts[constraint], starts[constraint + 1]):
-                        flags[variables[at]] |= 4 << values[at] if rule_of[constraint] == CLAUSE else 12
+                        flags[variables[at]] |= (
+                            4 << values[at] if rule_of[constraint] == CLAUSE else 12
+                        )
             before, stuck, passes = stuck, 0, passes - 1
             for at in range(n):
                 flags[at] = 3 * (flags[at] == 15)

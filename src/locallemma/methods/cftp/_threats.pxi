@@ -40,17 +40,15 @@ cdef class Threats:
         self.left -= not standing.is_gone
         standing.is_gone = True
 
-    cdef inline int add_objector(self, int32_t most) except -1 nogil:
-        """Start on a constraint that rules out no more than `most` values at once."""
+    cdef inline int32_t add_objector(self, int32_t most) except -1 nogil:
+        """Number a constraint that rules out no more than `most` values at once."""
         self.reach.push_back(most)
-        return 0
+        return self.reach.size() - 1
 
-    cdef inline int threaten(self, int32_t value) except -1 nogil:
-        """Note that the latest objector may rule the value out."""
+    cdef inline int threaten(self, int32_t objector, int32_t value) except -1 nogil:
         cdef Standing* standing = self.standing(value)
-        self.threats.push_back(Threat(self.reach.size() - 1, standing.latest))
+        self.threats.push_back(Threat(objector, standing.latest))
         standing.latest = self.threats.size() - 1
-        return 0
 
     cdef inline bint take(self, int32_t value) noexcept nogil:
         """Take a value that is not gone. True if one of those taken so far is surely free."""

@@ -12,6 +12,26 @@ struct BitUpdate {
     double work;
     Word maybe_out[2], surely_out[2];  // for each value of the variable being redrawn
 
+    // `forbid` for all the listed clauses, which read in order and so can be fetched ahead.
+    void read_listed(int32_t variable, int value) {
+        const uint32_t* starts = bits.first_listed + 2 * int64_t(variable) + value;
+        const Word *words = may, all = ~Word{};
+        Word maybe = all, doubt{}, ever_maybe{}, always_doubt = all;
+        const uint32_t *at = bits.listed + starts[0], *end = bits.listed + starts[1];
+        for (; at < end; ++at) {
+            const Word* ahead = words + (at[LOOKAHEAD] >> 2 << 1);
+            __builtin_prefetch(ahead);
+            if (sizeof(Word) == 64) __builtin_prefetch(ahead + 1);
+            maybe &= words[*at >> 1], doubt |= words[*at >> 1 ^ 1];
+            // With no branch, since clauses of mixed lengths would defeat its prediction.
+            Word goes_on = Word{} + (uint64_t(*at & 1) - 1);
+            ever_maybe |= maybe & ~goes_on, always_doubt &= doubt | goes_on;
+            maybe |= ~goes_on, doubt &= goes_on;
+        }
+        maybe_out[value] |= ever_maybe, surely_out[value] |= ~always_doubt;
+        work += 4 * (starts[1] - starts[0]);
+    }
+
     // `value_at(position)` is the one assignment of the scope that is forbidden.
     template <class Value>
     void forbid(const int32_t* scope, int length, int own, Value value_at) {
@@ -110,7 +130,8 @@ struct BitUpdate {
             int32_t length = flat.starts[constraint + 1] - start, rule = flat.rule_of[constraint];
             const int32_t* scope = flat.variables + start;
             if (rule == CLAUSE_RULE) {
-                forbid(scope, length, own, Listed{flat.values + start});
+                if (length > 1 && length <= bits.longest_listed) continue;
+                forbid(scope, length, own, Given{flat.values + start});
             } else if (rule == NOT_ALL_EQUAL_RULE) {
                 forbid(scope, length, own, Same{0});
                 forbid(scope, length, own, Same{1});
@@ -123,7 +144,7 @@ struct BitUpdate {
         }
     }
 
-    struct Listed {
+    struct Given {
         const int32_t* values;
         int operator()(int position) const { return values[position]; }
     };
@@ -134,53 +155,73 @@ struct BitUpdate {
 
     // The lanes whose coin proposes 1 at the highest odds, and those where it does at the lowest.
     // Rounding is monotone and both multiply in one order, so any assignment's odds lie between.
+    template <Coin COIN, int BYTES>
+    void toss_bytes(const Site& site, uint64_t place, int byte, uint8_t* mosts, uint8_t* leasts) {
+        constexpr int VECTORS = BYTES * BYTE_LANES / WIDTH;
+        const Step *step = bits.steps + site.first_step, *end = bits.steps + (&site)[1].first_step;
+        const uint8_t* bytes = reinterpret_cast<const uint8_t*>(may) + byte;
+        Reals high[VECTORS], low[VECTORS];
+        for (int at = 0; at < VECTORS; ++at) high[at] = low[at] = site.base - Reals{};
+        for (; step < end; ++step) {
+            const uint8_t* may_hold = bytes + step->literal * sizeof(Word);
+            const uint8_t* may_fail = bytes + (step->literal ^ 1) * sizeof(Word);
+#pragma GCC unroll 4
+            for (int at = 0; at < VECTORS; ++at) {
+                unsigned holds = may_hold[at * WIDTH / 8] >> at * WIDTH % 8;
+                unsigned fails = may_fail[at * WIDTH / 8] >> at * WIDTH % 8;
+                if constexpr (COIN == PRODUCT_COIN) {
+                    high[at] = scaled_where(holds, high[at], step->ratio);
+                    low[at] = scaled_where(~fails, low[at], step->ratio);
+                } else {
+                    high[at] += scaled_where(~holds, step->ratio - Reals{}, 0);
+                    low[at] += scaled_where(fails, step->ratio - Reals{}, 0);
+                }
+            }
+        }
+        uint32_t most = 0, least = 0;
+#pragma GCC unroll 4
+        for (int at = 0; at < VECTORS; ++at) {
+            size_t lane = BYTE_LANES * byte + at * WIDTH;
+            Reals coin = uniforms(coin_bits(keys_at<Words>(bits.lane_keys, lane), place));
+            if constexpr (COIN == PRODUCT_COIN) {
+                high[at] *= 1 - coin, low[at] *= 1 - coin;
+            } else {
+                coin /= 1 - coin;
+                for (int one = 0; one < WIDTH; ++one) coin[one] = std::log(coin[one]);
+            }
+            most |= below(coin, high[at]) << at * WIDTH;
+            least |= below(coin, low[at]) << at * WIDTH;
+        }
+        memcpy(mosts + byte, &most, BYTES), memcpy(leasts + byte, &least, BYTES);
+    }
+
     template <Coin COIN>
     void toss(const Site& site, uint64_t place, Word& at_most, Word& at_least) {
-        const Step *first = bits.steps + site.first_step, *end = bits.steps + (&site)[1].first_step;
+        // Four vectors at a time keep the multiplier busy.
+        constexpr int RUN = COIN == PRODUCT_COIN ? WIDTH / 2 : 1;
         const uint8_t* in_use = reinterpret_cast<const uint8_t*>(bits.active);
-        const uint8_t* bytes = reinterpret_cast<const uint8_t*>(may);
-        const double base = site.base;
         uint8_t mosts[sizeof(Word)] = {}, leasts[sizeof(Word)] = {};
-        for (size_t byte = 0; byte < sizeof(Word); ++byte) {
-            if (!in_use[byte]) continue;
-            unsigned most = 0, least = 0;
-            for (int shift = 0; shift < BYTE_LANES; shift += WIDTH) {
-                Reals high = Reals{} + base, low = high;
-                for (const Step* step = first; step < end; ++step) {
-                    unsigned may_hold = bytes[step->literal * sizeof(Word) + byte] >> shift;
-                    unsigned may_fail = bytes[(step->literal ^ 1) * sizeof(Word) + byte] >> shift;
-                    if constexpr (COIN == PRODUCT_COIN) {
-                        high = scaled_where(may_hold, high, step->ratio);
-                        low = scaled_where(~may_fail, low, step->ratio);
-                    } else {
-                        high += scaled_where(~may_hold, Reals{} + step->ratio, 0);
-                        low += scaled_where(may_fail, Reals{} + step->ratio, 0);
-                    }
-                }
-                size_t lane = BYTE_LANES * byte + shift;
-                KeyOf<Words> key{load<Words>(bits.lane_starts + lane), load<Words>(bits.lane_salts + lane)};
-                Reals coin = uniforms(coin_bits(key, place));
-                if constexpr (COIN == PRODUCT_COIN) {
-                    high *= 1 - coin, low *= 1 - coin;
-                } else {
-                    for (int at = 0; at < WIDTH; ++at) coin[at] = std::log(coin[at] / (1 - coin[at]));
-                }
-                most |= below(coin, high) << shift, least |= below(coin, low) << shift;
+        for (size_t first = 0; first < sizeof(Word); first += RUN) {
+            if (in_use[first] && in_use[first + RUN - 1]) {
+                toss_bytes<COIN, RUN>(site, place, first, mosts, leasts);
+            } else if constexpr (RUN > 1) {
+                for (size_t byte = first; byte < first + RUN; ++byte)
+                    if (in_use[byte]) toss_bytes<COIN, 1>(site, place, byte, mosts, leasts);
             }
-            mosts[byte] = most, leasts[byte] = least;
         }
         at_most = load<Word>(mosts), at_least = load<Word>(leasts);
     }
 
     void run(Stretch& stretch) {
-        const KeyOf<Word> key{load<Word>(bits.block_starts), load<Word>(bits.block_salts)};
+        const KeyOf<Word> key = keys_at<Word>(bits.block_keys, 0);
         Word emptied{};
-        for (int32_t variable = stretch.first; variable < stretch.end && stretch.goes_on(); ++variable) {
+        for (int32_t variable = stretch.first; stretch.covers(variable); ++variable) {
             const Site& site = bits.sites[variable];
             uint64_t step = uint64_t(stretch.sweep) * net.flat.n + variable;
             for (int value = 0; value < 2; ++value)
                 maybe_out[value] = surely_out[value] = Word{} - uint64_t(site.removed >> value & 1);
-            work = 12;
+            work = 20;
+            if (bits.longest_listed) read_listed(variable, 0), read_listed(variable, 1);
             if (site.has_rules) read_rules(variable);
             Word at_most, at_least;
             if (site.coin == WORD_COIN) {

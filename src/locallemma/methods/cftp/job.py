@@ -21,6 +21,8 @@ HEADROOM, LEAST_LIMIT = 64, 1024
 RESTARTS = 25
 #: Nominal nanoseconds to lay out a variable or a literal, and to write one value of a sample.
 SETUP_WORK, WRITING_WORK = 40, 0.5
+#: With more sets than this, a full block waits for memory, and takes that much longer again.
+CACHED_SETS, WAITING = 1 << 23, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +58,15 @@ class Cftp:
         # The open variables of all lanes die out at a steady rate, so time goes as their logarithm.
         seen, wanted = (system.n + 1) * settling.samples, (system.n + 1) * sets.unit * RESTARTS
         sweeps = math.ceil(settling.sweeps * math.log(wanted + 2) / math.log(seen + 2))
+        lane_work = sets.lane_work
+        if system.n * sets.block > CACHED_SETS:
+            lane_work += WAITING * settling.shared_work / sets.block
         return Trial(
             replace(self, sweeps=sweeps, limit=max(LEAST_LIMIT, HEADROOM * sweeps)),
             open_share=0,
             block=sets.block,
             block_seconds=1e-9 * sweeps * settling.shared_work,
-            sample_seconds=1e-9 * (sweeps * sets.lane_work + WRITING_WORK * system.n),
+            sample_seconds=1e-9 * (sweeps * lane_work + WRITING_WORK * system.n),
         )
 
     def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:

@@ -5,6 +5,7 @@
 namespace chains {
 
 constexpr int BYTE_LANES = 8, MOST_WORDS = 8;
+constexpr int LOOKAHEAD = 24;  // entries of `Bits::listed` that are fetched before their turn
 
 // One stretch of one sweep. It ends early when `stop` is raised, or `work` passes `budget`.
 struct Stretch {
@@ -15,6 +16,14 @@ struct Stretch {
     bool has_emptied;
 
     bool goes_on() const { return !*stop && work <= budget; }
+    bool covers(int32_t variable) const { return variable < end && goes_on(); }
+};
+
+// A key for each lane, or for each word of lanes, laid out for vectors.
+struct Keys {
+    uint64_t starts[64 * MOST_WORDS], salts[64 * MOST_WORDS];
+
+    void set(int at, Key key) { starts[at] = key.start, salts[at] = key.salt; }
 };
 
 // What one variable of a diagram can lose to it.
@@ -42,7 +51,7 @@ struct Site {
     int64_t first_step;
     Coin coin;
     uint8_t removed;  // bit `a` says that value `a` has weight zero
-    bool has_rules;   // some constraint on it is more than a step
+    bool has_rules;   // some constraint on it is neither a step nor listed
 };
 
 struct Step {
@@ -65,8 +74,8 @@ struct Side {
 };
 
 struct Bits {
-    // For each literal, `words` words of the lanes in which it may be true. After the variables come
-    // made-up ones, each saying whether a factor's odds reach a level, and then room for diagrams.
+    // For each literal, `words` words of the lanes in which it may be true. After the variables
+    // come made-up ones, each for whether a factor's odds reach a level; then room for diagrams.
     uint64_t* may;
     int32_t words;
     int64_t first_node, nodes;
@@ -75,9 +84,13 @@ struct Bits {
     const int64_t* first_side;  // for each rule
     const Side* sides;
     const Row* rows;
+    // For each literal, the rest of each clause of 2 to `longest_listed` variables that it helps to
+    // violate. An entry is twice a literal, plus 1 if it ends a clause.
+    const uint32_t *first_listed, *listed;
+    int32_t longest_listed;
     Rulings rulings;
-    uint64_t active[MOST_WORDS], block_starts[MOST_WORDS], block_salts[MOST_WORDS];
-    uint64_t lane_starts[64 * MOST_WORDS], lane_salts[64 * MOST_WORDS];
+    uint64_t active[MOST_WORDS];
+    Keys block_keys, lane_keys;
 };
 
 struct Palette {
@@ -85,7 +98,7 @@ struct Palette {
     uint64_t* threats;        // BYTE_LANES words for each constraint on one variable
     const uint64_t* allowed;  // for each domain
     const int32_t* partners;  // for each incidence, the other end of an edge, or -1
-    uint64_t lane_starts[BYTE_LANES], lane_salts[BYTE_LANES];
+    Keys lane_keys;
 };
 
 }  // namespace chains

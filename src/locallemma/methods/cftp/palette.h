@@ -29,7 +29,7 @@ inline Words threat_of(const Net& net, int64_t at, const uint64_t* sets, Words& 
 }
 
 template <class Net>
-inline Words redrawn(const Net& net, const Palette& palette, int32_t variable, int lane, uint64_t step) {
+inline Words redrawn(const Net& net, const Palette& palette, int variable, int lane, uint64_t step) {
     const auto& flat = net.flat;
     const uint64_t* sets = palette.sets + lane;
     Words *threats = reinterpret_cast<Words*>(palette.threats), *last = threats;
@@ -46,7 +46,7 @@ inline Words redrawn(const Net& net, const Palette& palette, int32_t variable, i
     }
     uint64_t allowed = palette.allowed[flat.domain_of[variable]];
     int width = 64 - __builtin_clzll((63 - __builtin_clzll(allowed)) | 1);
-    KeyOf<Words> key{load<Words>(palette.lane_starts + lane), load<Words>(palette.lane_salts + lane)};
+    KeyOf<Words> key = keys_at<Words>(palette.lane_keys, lane);
     Words left = allowed & ~surely_out, taken{}, count{};
     bool is_certain = !any(left & maybe_out);
     for (uint64_t draw = 0;; ++draw) {
@@ -74,7 +74,7 @@ template <class Net>
 void update_palette(const Net& net, Palette& palette, Stretch& stretch) {
     const int64_t* starts = net.flat.owner_starts;
     Words emptied{};
-    for (int32_t variable = stretch.first; variable < stretch.end && stretch.goes_on(); ++variable) {
+    for (int32_t variable = stretch.first; stretch.covers(variable); ++variable) {
         if (variable + 3 < net.flat.n)
             for (int64_t at = starts[variable + 2]; at < starts[variable + 3]; ++at)
                 if (palette.partners[at] >= 0)
