@@ -1,5 +1,6 @@
 """Spreads a job's tasks over an existing Dask cluster."""
 
+import logging
 import pickle
 import threading
 import time
@@ -16,6 +17,8 @@ from locallemma.running.stop import Stop
 from locallemma.running.workers import Job, Result, Runners, Session, Task
 
 POLL_SECONDS, CONNECT_SECONDS = 0.1, 10
+#: Seconds between two counts of the cluster's threads.
+CENSUS_SECONDS = 1
 
 
 @contextmanager
@@ -28,6 +31,8 @@ def cluster(target: Any) -> Iterator["Cluster"]:
             "a cluster needs Dask: install locallemma with its extra `cluster`"
         ) from None
     if isinstance(target, distributed.Client):
+        if target.status in ("closing", "closed"):
+            raise InputError("the Dask client is closed: pass an open one")
         yield Cluster(target)
         return
     if not isinstance(target, str):
@@ -40,17 +45,38 @@ def cluster(target: Any) -> Iterator["Cluster"]:
         yield Cluster(client)
 
 
-@dataclass(frozen=True)
+@contextmanager
+def _failures_named() -> Iterator[None]:
+    try:
+        yield
+    except LocalLemmaError:
+        raise
+    except Exception as error:
+        raise NoAnswerError(f"the cluster failed: {type(error).__name__}: {error}") from None
+
+
+@dataclass
 class Cluster:
     client: Any
+    _was_empty: bool = False
+
+    def threads(self) -> int:
+        """An empty cluster is waited for, since it may be one that grows on demand."""
+        threads: int = sum(self.client.nthreads().values())
+        if not threads and not self._was_empty:
+            logging.getLogger("locallemma").warning(
+                "locallemma: the Dask cluster has no workers; waiting for one to join."
+            )
+        self._was_empty = not threads
+        return threads
 
     def open(self, job: Job[Task, Result]) -> Session[Task, Result]:
         # As a task's result, the job reaches each worker once, and outlives any of them: the
         # scheduler can make it again, which it could not do for scattered data.
         name = f"locallemma-job-{uuid.uuid4().hex}"
-        return _ClusterSession(
-            self.client, self.client.submit(_Hosted, pickle.dumps(job), key=name)
-        )
+        pickled = pickle.dumps(job)
+        with _failures_named():
+            return _ClusterSession(self, self.client.submit(_Hosted, pickled, key=name))
 
 
 class _Hosted:
@@ -89,30 +115,30 @@ def _run(hosted: _Hosted, task: bytes) -> Any:
 
 @dataclass(frozen=True)
 class _ClusterSession(Generic[Task, Result]):
-    client: Any
+    cluster: Cluster
     hosted: Any
 
     def map(self, tasks: Iterable[Task], stop: Stop) -> Generator[Result, None, None]:
-        waiting = iter(tasks)
+        client, waiting = self.cluster.client, iter(tasks)
         running: deque[Any] = deque()
+        next_census, window = 0.0, 0
         try:
-            window = 4 * max(sum(self.client.nthreads().values()), 1)
-            while not stop.requested:
-                running.extend(
-                    self.client.submit(_run, self.hosted, pickle.dumps(task), pure=False)
-                    for task in islice(waiting, window - len(running))
-                )
-                if not running:
-                    return
-                # Not `result(timeout)`: that would cut off the transfer of a large result too.
-                if running[0].done():
-                    yield running.popleft().result()
-                else:
-                    time.sleep(POLL_SECONDS / 20)
-        except LocalLemmaError:
-            raise
-        except Exception as error:
-            raise NoAnswerError(f"the cluster failed: {type(error).__name__}: {error}") from None
+            with _failures_named():
+                while not stop.requested:
+                    if time.monotonic() >= next_census:
+                        window = 4 * max(self.cluster.threads(), 1)
+                        next_census = time.monotonic() + CENSUS_SECONDS
+                    running.extend(
+                        client.submit(_run, self.hosted, pickle.dumps(task), pure=False)
+                        for task in islice(waiting, max(window - len(running), 0))
+                    )
+                    if not running:
+                        return
+                    # Not `result(timeout)`, which would cut off the transfer of a large result.
+                    if running[0].done():
+                        yield running.popleft().result()
+                    else:
+                        time.sleep(POLL_SECONDS / 20)
         finally:
             with suppress(Exception):
-                self.client.cancel(list(running))
+                client.cancel(list(running))
