@@ -129,6 +129,52 @@ def test_a_one_hot_coloring_becomes_the_coloring(k, q, by_color):
         assert getattr(system, field).tolist() == getattr(meant, field).tolist()
 
 
+def listed_coloring(seed, n, q, k, *, as_one_hot):
+    """A clause for each colour that an edge's vertices share, with everything in a random order."""
+    rng = random.Random(seed)
+    lists = [rng.sample(range(q), rng.randint(q - 1 - q // 8, q)) for _ in range(n)]
+    pairs = [(v, a) for v in range(n) for a in lists[v]]
+    number = dict(zip(pairs, rng.sample(range(len(pairs)), len(pairs)), strict=True))
+    sizes = [2] * len(pairs) if as_one_hot else map(len, lists)
+    case = Case.on([[1, *rng.choices([1, 2], k=size - 1)] for size in sizes])
+    for v in range(n) if as_one_hot else ():
+        own = [number[v, a] for a in lists[v]]
+        case.add_clause(own, [0] * len(own))
+        for pair in itertools.combinations(own, 2):
+            case.add_clause(pair, [1, 1])
+    for edge in hypergraph(n, n, k, seed):
+        for a in set.intersection(*(set(lists[v]) for v in edge)):
+            if as_one_hot:
+                case.add_clause([number[v, a] for v in edge], [1] * k)
+            else:
+                case.add_clause(edge, [lists[v].index(a) for v in edge])
+    return case
+
+
+@pytest.mark.parametrize("as_one_hot", [False, True])
+def test_colors_are_found_in_any_order(as_one_hot):
+    for k, q in (2, 16), (3, 8):
+        edges = hypergraph(100, 100, k)
+        system = fused(listed_coloring(0, 100, q, k, as_one_hot=as_one_hot).system).system
+        assert np.count_nonzero(system.rule_of == NOT_ALL_EQUAL) == len(set(map(tuple, edges)))
+        assert not system.rules
+
+
+@pytest.mark.parametrize(("n", "q", "as_one_hot"), [(5, 4, False), (4, 3, True)])
+def test_aligning_colors_keeps_every_solution(n, q, as_one_hot, monkeypatch):
+    monkeypatch.setattr("locallemma.model.fusing.choosing.MOST_MEMBERS", 3 * as_one_hot)
+    edges = 0
+    for seed in range(30):
+        rng = random.Random(seed)
+        case = listed_coloring(seed, n, q, rng.choice([2, 3]), as_one_hot=as_one_hot)
+        for _ in range(seed % 3):
+            case.add_random(rng, rng.choice(KINDS[:1] * 5 + KINDS), rng.sample(range(n), 2))
+        if case.count and (fusion := fused(case.system, force=True)):
+            check_against_enumeration(case, fusion)
+            edges += (fusion.system.rule_of == NOT_ALL_EQUAL).any()
+    assert edges >= 10
+
+
 def loose_problem(seed=0):
     rng = random.Random(seed)
     clauses = [[rng.choice([v + 1, -v - 1]) for v in edge] for edge in hypergraph(300, 200, 10)]

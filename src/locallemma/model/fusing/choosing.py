@@ -27,10 +27,10 @@ WIDE = 12
 TINY = 8
 
 
-def choose_groups(system: System, counted: Flags, stop: Pulse, *, force: bool) -> Groups | None:
+def choose_groups(system: System, counted: Flags, stop: Pulse, *, force: bool) -> Groups:
     """Clusters of tight constraints, and where those are too large, the scopes of rigid ones."""
-    if not system.m or (not force and _is_plain(system)):
-        return None
+    if not force and _is_plain(system):
+        return Groups.none(system.n)
     shares = value_shares(system)
     before = chances(system, shares)
     is_soft = system.having(lambda rule: isinstance(rule, Factor))
@@ -43,7 +43,7 @@ def choose_groups(system: System, counted: Flags, stop: Pulse, *, force: bool) -
     is_seed = is_ring | _have_few_solutions(system, is_seed, stop)
     ties = is_seed & (is_ring | (before >= RIGID)) | fits & (before * _felt(system) >= TIGHT)
     if not (force or ties.any()):
-        return None
+        return Groups.none(system.n)
     clusters, is_isolated = _clusters(system, ties)
     if not force:
         clusters[is_isolated] = -1
@@ -52,13 +52,11 @@ def choose_groups(system: System, counted: Flags, stop: Pulse, *, force: bool) -
     groups = groups.beside(solved(system, _scopes(system, is_seed, is_ring, groups), stop))
     if len(groups) and not force:
         groups = _worthwhile(system, groups, shares, before, is_soft, is_ring)
-    return groups if len(groups) else None
+    return groups
 
 
 def _is_plain(system: System) -> bool:
     """Whether a glance shows that nothing is worth fusing."""
-    if system.has_negative_weights:
-        return True
     if system.rules:
         return False
     is_clause = system.rule_of == CLAUSE
@@ -177,7 +175,7 @@ def _worthwhile(
     has_ring = np.bincount(around[is_ring & (around >= 0)], minlength=len(groups)) > 0
     inside[has_ring] = np.maximum(inside[has_ring], math.log(2))
     kept = (inside >= LEAST_TIGHTNESS) & (2 * will_be <= inside + was)
-    kept &= np.bincount(group, minlength=len(groups)) > 0
+    kept &= kept[group].any()  # groups that nothing crosses are components, and need no help
 
     is_gone = np.append(kept, False)[around]
     load = np.minimum(before, after)[~is_gone & ~is_soft] @ lengths[~is_gone & ~is_soft]

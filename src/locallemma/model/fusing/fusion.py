@@ -31,9 +31,12 @@ class Fusion:
     @property
     def summary(self) -> str:
         sizes = self.system.sizes[self._variables.is_group]
+        if not len(sizes):
+            return "clauses that each forbid one shared value are joined into not-all-equals"
+        members = np.count_nonzero(self._variables.is_group[self.variable_of])
         values = f"{sizes.min()} to " * bool(sizes.min() < sizes.max()) + str(sizes.max())
         return (
-            f"{len(self._members):,} variables in tight groups are fused into {len(sizes):,}, "
+            f"{members:,} variables in tight groups are fused into {len(sizes):,}, "
             f"with {values} value{'s' * (values != '1')}"
         )
 
@@ -42,13 +45,17 @@ class Fusion:
         variables, members = self._variables, self._members
         kind = value_type(int(variables.old_sizes.max()))
         columns = np.concatenate(variables.columns).astype(kind)
-        starts = offsets([len(c) for c in variables.columns])[variables.column_of[members]]
+        starts = offsets([len(c) for c in variables.columns])[variables.column_of]
         expanded = np.empty((len(rows), len(self.variable_of)), kind)
         step = max(1, _CHUNK // len(self.variable_of))
         for first in range(0, len(rows), step):
             some = rows[first : first + step].take(self.variable_of, axis=1)
-            expanded[first : first + step] = some
-            expanded[first : first + step, members] = columns.take(starts + some[:, members])
+            if 8 * len(members) > len(starts):
+                expanded[first : first + step] = columns.take(starts + some)
+            else:
+                expanded[first : first + step] = some
+                looked_up = columns.take(starts[members] + some[:, members])
+                expanded[first : first + step, members] = looked_up
         return expanded
 
     def narrowing(self, variables: Indices) -> int:
@@ -75,7 +82,10 @@ class Fusion:
 
     @cached_property
     def _members(self) -> Indices:
-        return np.flatnonzero(self._variables.is_group[self.variable_of])
+        """The old variables whose values are not simply those of their fused ones."""
+        columns = self._variables.columns
+        is_changed = np.array([(column != np.arange(len(column))).any() for column in columns])
+        return np.flatnonzero(is_changed[self._variables.column_of])
 
     def _like(self, variables: Indices) -> Iterator[tuple[Indices, Flags]]:
         """Places in `variables` that map alike, and the fused values that give each old one."""

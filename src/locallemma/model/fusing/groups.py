@@ -39,6 +39,10 @@ class Groups:
     pattern_of: Offsets  # for each group
     patterns: Sequence[Pattern]
 
+    @classmethod
+    def none(cls, n: int) -> "Groups":
+        return cls(np.full(n, -1), np.zeros(0, np.int64), [])
+
     def __len__(self) -> int:
         return len(self.pattern_of)
 
@@ -71,7 +75,7 @@ def solved(system: System, labels: Indices, stop: Pulse) -> Groups:
     group_of = np.full(system.n, -1)
     names, group_of[labels >= 0] = np.unique(labels[labels >= 0], return_inverse=True)
     if not len(names):
-        return Groups(group_of, np.zeros(0, np.int64), [])
+        return Groups.none(system.n)
     member_starts, members = listed_by(group_of, len(names))
     place_of = np.zeros(system.n, np.int64)
     place_of[members] = np.arange(len(members)) - member_starts[group_of[members]]

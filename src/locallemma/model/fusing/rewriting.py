@@ -10,7 +10,7 @@ from locallemma.model import limits
 from locallemma.model.arrays import Flags, Indices, gather
 from locallemma.model.combining import reread
 from locallemma.model.diagram import Diagram
-from locallemma.model.fusing.groups import Pulse, group_around
+from locallemma.model.fusing.groups import Groups, Pulse, group_around
 from locallemma.model.fusing.rows import all_of, kinds, owners
 from locallemma.model.fusing.slots import Slots
 from locallemma.model.fusing.symmetric import symmetric_forms
@@ -24,14 +24,16 @@ from locallemma.model.system import System
 MOST_SIZE, MOST_GROWTH = 1 << 18, 16
 
 
-def rewritten(system: System, variables: FusedVariables, stop: Pulse) -> System | None:
+def rewritten(
+    system: System, groups: Groups, variables: FusedVariables, stop: Pulse
+) -> System | None:
     """The system on the fused variables, or None if a constraint would grow too large."""
-    is_member = variables.is_group[variables.variable_of]
-    around = group_around(system, np.where(is_member, variables.variable_of, -1))
-    old = system.with_constraints(np.flatnonzero(around < 0))
+    old = system.with_constraints(np.flatnonzero(group_around(system, groups.group_of) < 0))
+    own_domains = len(system.domains) + groups.pattern_of[groups.group_of]
+    domain_of = np.where(groups.group_of < 0, system.domain_of, own_domains)[variables.firsts]
     new = replace(old, variables=variables.variable_of[old.variables])
-    new = new.with_domains(variables.domains, variables.domain_of)
-    touched = ~all_of(old.starts, ~is_member[old.variables])
+    new = new.with_domains([*system.domains, *(one.weights for one in groups.patterns)], domain_of)
+    touched = ~all_of(old.starts, groups.group_of[old.variables] < 0)
     if not touched.any():
         return new
     slots = Slots.of(old.with_constraints(np.flatnonzero(touched)), variables)

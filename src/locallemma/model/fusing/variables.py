@@ -1,13 +1,13 @@
 """The fused variables, and what each says of the variables that it replaces."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from locallemma.model.arrays import Domain, Flags, Ints, Offsets, gather, offsets
+from locallemma.model.arrays import Flags, Indices, Ints, Offsets, gather, offsets
 from locallemma.model.fusing.groups import Groups
-from locallemma.model.fusing.rows import listed_by
+from locallemma.model.fusing.rows import kinds, listed_by, pair_kinds
 from locallemma.model.system import System
 
 
@@ -24,8 +24,6 @@ class FusedVariables:
     old_sizes: Ints
     firsts: Offsets  # the first old variable of each fused one
     is_group: Flags
-    domains: Sequence[Domain]
-    domain_of: Offsets
 
     @classmethod
     def of(cls, system: System, groups: Groups) -> "FusedVariables":
@@ -34,7 +32,6 @@ class FusedVariables:
         leader[members] = members[starts[:-1]].repeat(np.diff(starts))
         is_first = leader == np.arange(system.n)
         firsts = np.flatnonzero(is_first)
-        group = groups.group_of[firsts]
 
         sizes, column_of = np.unique(system.sizes, return_inverse=True)
         known = {np.arange(size, dtype=np.int32).tobytes(): at for at, size in enumerate(sizes)}
@@ -44,15 +41,28 @@ class FusedVariables:
             for column in pattern.rows.T.astype(np.int32)
         ]
         widths = offsets([pattern.rows.shape[1] for pattern in groups.patterns])
-        column_of[members] = np.array(numbers)[gather(widths, groups.pattern_of)[1]]
-        own_domains = len(system.domains) + groups.pattern_of[group]
+        column_of[members] = np.array(numbers, int)[gather(widths, groups.pattern_of)[1]]
         return cls(
             variable_of=(np.cumsum(is_first, dtype=np.int32) - 1)[leader],
             column_of=column_of.astype(np.int32),
             columns=[np.frombuffer(column, np.int32) for column in known],
             old_sizes=system.sizes,
             firsts=firsts,
-            is_group=group >= 0,
-            domains=[*system.domains, *(pattern.weights for pattern in groups.patterns)],
-            domain_of=np.where(group >= 0, own_domains, system.domain_of[firsts]),
+            is_group=groups.group_of[firsts] >= 0,
         )
+
+    def relabelled(self, starts: Offsets, indices: Indices) -> "FusedVariables":
+        """With each value of each fused variable at its new index. The gaps are never taken."""
+        move_of = kinds(starts, indices)[1][self.variable_of]
+        examples, kind_of = pair_kinds(move_of, self.column_of)
+        known: dict[bytes, int] = {}
+        numbers = []
+        for variable, old in zip(
+            self.variable_of[examples].tolist(), self.column_of[examples].tolist(), strict=True
+        ):
+            own = indices[starts[variable] : starts[variable + 1]]
+            column = np.zeros(own.max() + 1, np.int32)
+            column[own] = self.columns[old]
+            numbers.append(known.setdefault(column.tobytes(), len(known)))
+        columns = [np.frombuffer(column, np.int32) for column in known]
+        return replace(self, column_of=np.array(numbers, np.int32)[kind_of], columns=columns)
