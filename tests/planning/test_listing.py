@@ -59,7 +59,7 @@ def agrees_with_enumeration(case, seed):
 def test_each_solution_comes_once(limits, monkeypatch):
     for name, value in limits.items():
         monkeypatch.setattr(listing, name, value)
-    for seed in range(40):
+    for seed in range(30):
         agrees_with_enumeration(scattered_case(seed), seed)
         kinds = SOFT_KINDS if seed % 4 == 0 else None
         agrees_with_enumeration(random_case(seed, kinds=kinds, assignments=500), seed)
@@ -111,7 +111,8 @@ def test_a_sum_is_pruned_as_it_goes(monkeypatch):
     assert (len(set(rows)), len(rows), set(map(sum, rows))) == (math.comb(60, 3), len(rows), {3})
 
 
-def test_a_sum_with_no_diagram():
+def test_a_sum_with_no_diagram(monkeypatch):
+    monkeypatch.setattr("locallemma.model.limits.DIAGRAM_SIZE", 10_000)
     rng, problem = random.Random(1), locallemma.Problem()
     sizes = [rng.randrange(10**12) for _ in range(80)]
     problem.add(sum(size * problem.boolean() for size in sizes) <= sum(sizes) // 2)

@@ -188,6 +188,7 @@ def marginals(
         widest = float(table.widths().max(initial=0))
         spans = list(zip(table.starts[:-1].tolist(), table.starts[1:].tolist(), strict=True))
         lower, upper = table.intervals.T.tolist()
+        is_drawn = table.guarantee == "statistical"
         return Marginals(
             method="+".join(table.methods)
             or (context.plain_method if table.is_defined else "none"),
@@ -199,6 +200,8 @@ def marginals(
             upper=tuple(tuple(upper[start:end]) for start, end in spans),
             seconds=time.perf_counter() - began,
             notes=tuple(context.notes),
+            confidence=context.confidence if is_drawn else None,
+            seed=context.seed if is_drawn else None,
         )
 
     def report(table: enclosing.Shares) -> None:

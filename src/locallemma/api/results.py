@@ -79,6 +79,8 @@ def count_of(
     seed: int | None = None,
 ) -> Count:
     """`signed` says that some weights are negative. `estimate` is a natural logarithm."""
+    if bounds.exact == 0:
+        confidence = seed = None  # no draw shows that nothing is there
     if confidence is not None:
         # A statistical interval may hold only one whole number, and still be wrong.
         bounds = replace(bounds, exact=None)

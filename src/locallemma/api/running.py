@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 from locallemma.errors import InputError, Interrupted, LocalLemmaError
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.paper.options import Options
+from locallemma.methods.table import METHODS
 from locallemma.model.limits import natural
 from locallemma.running.cluster import cluster
 from locallemma.running.stop import Stop
@@ -20,7 +21,10 @@ from locallemma.running.workers import Threads, Workers
 Result = TypeVar("Result")
 MOST_JOBS = 1024
 #: These give only statistical intervals, so naming one asks for the usual confidence.
-STATISTICAL_METHODS = ("annealing", "approxmc", "karp-luby")
+STATISTICAL_METHODS = (
+    "karp-luby",
+    *(m.name for m in METHODS.values() if m.guarantee == "statistical"),
+)
 USUAL_CONFIDENCE = 0.95
 
 
