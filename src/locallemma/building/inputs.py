@@ -28,7 +28,7 @@ def listed(items: Iterable[Item], what: str, *, letters: bool = False) -> list[I
     if isinstance(given, np.ndarray) and given.ndim:
         return list(given.tolist())
     if is_frame(given):
-        return list(_frame_rows(given, what))
+        return _frame_rows(given, what)
     is_text = isinstance(given, bytes | bytearray) or (isinstance(given, str) and not letters)
     if is_text or isinstance(given, np.ndarray) or not isinstance(given, Iterable):
         hint = "; put a single name in a list" * isinstance(given, str)
@@ -47,7 +47,7 @@ def ordered(items: Iterable[Item], what: str, *, letters: bool = False) -> list[
     """As `members`, where each item's place says what it belongs to."""
     if isinstance(items, set | frozenset) and len(items) > 1:
         raise InputError(f"{what} must be a list, not a set, since the order matters")
-    return list(items) if letters and isinstance(items, str) else members(items, what)
+    return listed(items, what, letters=letters) if isinstance(items, str) else members(items, what)
 
 
 def table_rows(given: Any, names: Sequence[Hashable]) -> list[list[Any]]:
@@ -145,12 +145,9 @@ def _chance(number: object) -> Weight:
     return exact
 
 
-def _frame_rows(frame: Any, what: str) -> Iterable[Any]:
-    rows: Iterable[Any]
+def _frame_rows(frame: Any, what: str) -> list[Any]:
     if hasattr(frame, "itertuples"):
-        rows = frame.itertuples(index=False, name=None)
-    elif hasattr(frame, "iter_rows"):
-        rows = frame.iter_rows()
-    else:
-        raise InputError(f"{what} must be a list of rows, not a {type(frame).__name__}")
-    return rows
+        return list(frame.itertuples(index=False, name=None))
+    if hasattr(frame, "iter_rows"):
+        return list(frame.iter_rows())
+    raise InputError(f"{what} must be a list of rows, not a {type(frame).__name__}")

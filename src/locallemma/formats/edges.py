@@ -5,6 +5,7 @@ Nearly any text is such a list, so whatever could have been meant otherwise gets
 
 import csv
 import re
+from fractions import Fraction
 from itertools import chain
 
 from locallemma.errors import InputError
@@ -16,15 +17,20 @@ from locallemma.model.hypergraph import Hypergraph
 
 Row = list[str]
 
-_COMMENT = re.compile(r"""^[^\S\n]*+"?(?:[#%]|//).*|[^\S\n]#(?!\S).*""", re.MULTILINE)
+_FAILED_CELL = r"#(?:N/A|NAME\?|[A-Z/0]+!)"  # what a spreadsheet writes for an error
+_COMMENT = re.compile(
+    rf'^[^\S\n]*+"?(?!{_FAILED_CELL})(?:[#%]|//|```).*|[^\S\n]#(?!\S).*', re.MULTILINE
+)
 _ATTRIBUTES = re.compile(r"[ \t,;]\{(?:'.*)?\}[^\S\n]*+$", re.MULTILINE)  # as NetworkX writes them
-_SEPARATORS = {"\t": r"[^\s,;] *+\t[ \t]*+[^\s,;]", ";": ";", ",": ","}
+_SEPARATORS = {"\t": r"[^\s,;] *+\t[ \t]*+[^\s,;].*", ";": ";.*", ",": ",.*"}
 _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
+_DECIMAL = re.compile(r"[+-]?[0-9]{1,20}(\.[0-9]{0,20}([eE][+-]?[0-9]{1,2})?|[eE][+][0-9]{1,2})")
 _NUMBER = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]*+[.,]?[0-9]*+([eE][+-]?[0-9]+)?")
 _HEADING = re.compile(
     r"(?i)(source|target|from|to|src|dst|dest|head|tail|node|vertex)[ _]?(node|id)*[ _]?[12ab]?"
 )
-_NO_VERTEX = ("-", "--", "->", "<-", "<->", ":", "=", "|")
+_NO_VERTEX = re.compile(rf"<?--?>?|[:=|]|{_FAILED_CELL}")
+_MISSING = ("nan", "na", "n/a", "null", "none")
 
 
 def read(text: Text, options: Options) -> Hypergraph:
@@ -43,11 +49,12 @@ def read(text: Text, options: Options) -> Hypergraph:
     words = list(dict.fromkeys(chain.from_iterable(rows)))
     limits.require(len(words), limits.VARIABLES, "vertices")
     names: list[int] | list[str]
-    if all(map(_INTEGER.fullmatch, words)):
-        names = sorted(set(map(int, words)))
+    numbers = {word: number for word in words if (number := _whole(word)) is not None}
+    if len(numbers) == len(words):
+        names = sorted(set(numbers.values()))
         place_of = {number: place for place, number in enumerate(names)}
-        index_of = {word: place_of[int(word)] for word in words}
-        _doubt_numbers(text, lines[0], rows, names)
+        index_of = {word: place_of[number] for word, number in numbers.items()}
+        _doubt_numbers(text, lines[0], [numbers[word] for word in rows[0]], len(rows), names)
     else:
         names = sorted(words)
         index_of = {word: place for place, word in enumerate(names)}
@@ -67,7 +74,8 @@ def _rows(text: Text) -> tuple[list[int], list[Row]]:
         text.notes.append("The edges' attributes in braces are ignored.")
     content = _ATTRIBUTES.sub("", content)
     bare = re.sub(r'"[^"\n]*+"', "q", content)
-    separator = next((mark for mark, sign in _SEPARATORS.items() if re.search(sign, bare)), " ")
+    uses = {mark: len(re.findall(sign, bare)) for mark, sign in _SEPARATORS.items() if mark in bare}
+    separator = max(uses, key=uses.__getitem__) if any(uses.values()) else " "
     if declared := re.match(r"(?i)sep=(.)\n", content):  # as spreadsheets take it
         separator, content = declared[1], content[declared.end() - 1 :]
     if separator == "\t" and re.fullmatch(r"[-+.\d\s]*+", content):
@@ -94,11 +102,19 @@ def _quoted_cells(written: str, separator: str) -> Row:
         raise InputError("a quoted name must be closed, and then end its cell") from None
 
 
+def _whole(word: str) -> int | None:
+    """NumPy and pandas write whole numbers as `3.0` and `3.000e+00` too."""
+    if _INTEGER.fullmatch(word):
+        return int(word)
+    number = Fraction(word) if _DECIMAL.fullmatch(word) else None
+    return int(number) if number is not None and number.denominator == 1 else None
+
+
 def _has_heading(rows: list[Row]) -> bool:
     first, rest = rows[0], rows[1:]
     if not rest or any(map(_NUMBER.fullmatch, first[:2])):
         return False
-    if all(_INTEGER.fullmatch(word) for row in rest for word in row[:2]):
+    if all(_whole(word) is not None for row in rest for word in row[:2]):
         return True
     is_titled = len(first) > 1 and all(map(_HEADING.fullmatch, first[:2]))
     return is_titled and set(first).isdisjoint(chain.from_iterable(rest))
@@ -116,6 +132,9 @@ def _doubt_columns(text: Text, lines: list[int], rows: list[Row], *, graph: bool
         if max(widths) > 2:
             text.notes.append("An edge is a line's first two cells, and the rest are ignored.")
         return
+    if widths == {1, 2}:
+        line = next(line for line, row in zip(lines, rows, strict=True) if len(row) == 1)
+        text.notes.append(f"Line {line} is read as an edge of one vertex, not as an isolated one.")
     body = rows[len(rows[0]) == 2 :]  # after a header of sizes, if there is one
     if {len(row) for row in body} in ({3}, {4}) and all(_NUMBER.fullmatch(row[2]) for row in body):
         advice = "give --graph (in Python: graph=True) to take only the first two"
@@ -125,9 +144,8 @@ def _doubt_columns(text: Text, lines: list[int], rows: list[Row], *, graph: bool
         text.notes.append(f"Every cell is read as a vertex. If the third is a weight, {advice}.")
 
 
-def _doubt_numbers(text: Text, line: int, rows: list[Row], numbers: list[int]) -> None:
-    first = list(map(int, rows[0]))
-    if len(first) in (2, 3) and len(rows) - 1 in first and numbers[-1] in first:
+def _doubt_numbers(text: Text, line: int, first: list[int], m: int, numbers: list[int]) -> None:
+    if len(first) in (2, 3) and m - 1 in first and numbers[-1] in first:
         text.notes.append(f"Line {line} is read as an edge. If it gives the sizes, remove it.")
     if numbers[-1] - min(numbers[0], 1) >= len(numbers):
         text.notes.append(
@@ -141,14 +159,16 @@ def _doubt_names(text: Text, lines: list[int], rows: list[Row], names: list[str]
         return next(line for line, row in zip(lines, rows, strict=True) if name in row)
 
     for name in names:
-        if name in _NO_VERTEX or sum(map(name.count, "([{")) != sum(map(name.count, ")]}")):
+        if _NO_VERTEX.fullmatch(name) or sum(map(name.count, "([{")) != sum(map(name.count, ")]}")):
             cause = (
                 f"{quoted(name)} is no vertex: a line is names and separators, with no other marks"
             )
             raise text.error(line_of(name), cause)
     if joined := next((name for name in names if re.search(r"[\s,;]", name)), None):
         text.notes.append(f"{quoted(joined)}, on line {line_of(joined)}, is read as one vertex.")
-    words = [name for name in names if not _INTEGER.fullmatch(name)]
+    if missing := next((name for name in names if name.lower() in _MISSING), None):
+        text.notes.append(f"{quoted(missing)}, on line {line_of(missing)}, is read as a vertex.")
+    words = [name for name in names if _whole(name) is None]
     if len(words) < len(names):
         text.notes.append(
             f"Some vertices are numbers, but {quoted(words[0])}, on line {line_of(words[0])}, "

@@ -72,6 +72,8 @@ def read_draft(
 def _read(text: Text, format: str | None, options: Options) -> Draft:
     format = format or _detect(text)
     chosen = FORMATS[format]
+    if not text.data or text.data.isspace():
+        raise text.error(None, "the file is empty")
     # A file can be taken for the wrong format, and then its fault says more than the options do.
     with text.blaming(None):
         content = chosen.read(text, options)
