@@ -76,6 +76,21 @@ cdef void pack(Lanes lanes, int64_t n, int count, const value_t* rows) noexcept 
         start += TILE
 
 
+def words_of(system, rows):
+    cdef Block block = Block(system)
+    if rows.shape[1] != block.n or len(rows) > 64:
+        raise ValueError("a block has at most 64 rows, with a value for each variable")
+    rows = np.ascontiguousarray(rows, block.value_type)
+    cdef void* values = address(rows)
+    cdef int count = len(rows)
+    with nogil:
+        if block.lanes.bits <= 8:
+            pack(block.lanes, block.n, count, <uint8_t*>values)
+        else:
+            pack(block.lanes, block.n, count, <uint16_t*>values)
+    return block.memory.reshape(block.n, block.lanes.bits)
+
+
 def all_hold(View view, rows):
     system = view.system
     if rows.shape[1] != system.n or (rows.max(axis=0, initial=0) >= system.sizes).any():

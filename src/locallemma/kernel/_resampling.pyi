@@ -1,5 +1,5 @@
 from locallemma.kernel._view import View
-from locallemma.model.arrays import Ints, Values
+from locallemma.model.arrays import Flags, Ints, Values
 
 def moser_tardos(view: View, seed: int, work_limit: int, stop: Ints) -> Values | None:
     """A solution, or None after testing `work_limit` literals or on a stop."""
@@ -12,6 +12,9 @@ class Rejecter:
     def __init__(self, view: View) -> None: ...
     def successes(self, seed: int, enough: int, rounds: int, stop: Ints) -> int:
         """How many tries succeed in `rounds`, or in as many as it takes for `enough` to."""
+
+    def verdicts(self, seed: int, first: int, rounds: int, stop: Ints) -> Flags:
+        """Whether each try succeeds, from the stream numbered `first`. Fewer after a stop."""
 
     def draw(self, seed: int, first: int, count: int, rounds: int, stop: Ints) -> Values:
         """The samples `first` onward. The rows end at one that `rounds` did not find."""

@@ -122,6 +122,18 @@ cdef class Rejecter:
                 found += count_lanes(self.try_round())
         return found
 
+    def verdicts(self, uint64_t seed, int64_t first, int64_t rounds, stop):
+        cdef const int32_t* flag = <int32_t*>address(stop)
+        result = np.empty(rounds, "<u8")
+        cdef uint64_t* words = <uint64_t*>address(result)
+        cdef int64_t done = 0
+        with nogil:
+            self.begin(seed, first)
+            while done < rounds and not is_raised(flag):
+                words[done] = self.try_round()
+                done += 1
+        return np.unpackbits(result[:done].view(np.uint8), bitorder="little").view(bool)
+
     def draw(self, uint64_t seed, int64_t first, int64_t count, int64_t rounds, stop):
         """A block's samples share their rounds while each yields about one, and then have their own.
 

@@ -21,23 +21,24 @@ EARLY_SHARE = 0.08
 #: Old outcomes are kept on a grid of logarithms with this step, once there are this many.
 GRID, CROWD = 2.0**-11, 2048
 
+Numbers = float | Floats
 
-def stake_for(margin: float, variance: float) -> float:
+
+def stake_for(margin: Numbers, variance: Numbers) -> Floats:
     """About the stake that soonest rules out a mean too small by the factor `exp(margin)`.
 
     `variance` is an outcome's variance over its squared mean.
     """
-    margin = min(max(margin, 1e-12), 1.0)
-    return min(LARGEST_STAKE, margin / (variance * (1 + margin) + margin / 2))
+    margin = np.clip(margin, 1e-12, 1.0)
+    return np.asarray(np.minimum(LARGEST_STAKE, margin / (variance * (1 + margin) + margin / 2)))
 
 
-def runs_needed(margin: float, variance: float, risk: float) -> float:
+def runs_needed(margin: Numbers, variance: Numbers, risk: float) -> Floats:
     """About how many outcomes bring the bound within `margin` of the logarithm of the mean."""
-    stake, gain = stake_for(margin, variance), math.expm1(min(max(margin, 1e-12), 1.0))
-    growth = math.log1p(stake * gain) - variance * (stake * (1 + gain)) ** 2 / (
-        2 + 2 * stake * gain
-    )
-    return -math.log(risk * (1 - EARLY_SHARE)) / max(growth, stake * gain / 4)
+    stake, gain = stake_for(margin, variance), np.expm1(np.clip(margin, 1e-12, 1.0))
+    loss = variance * (stake * (1 + gain)) ** 2 / (2 + 2 * stake * gain)
+    growth = np.maximum(np.log1p(stake * gain) - loss, stake * gain / 4)
+    return np.asarray(-math.log(risk * (1 - EARLY_SHARE)) / growth)
 
 
 class Bet:
@@ -94,8 +95,8 @@ class Bet:
         in_reach = math.sqrt(-math.log(self._early.risk) * variance / self.runs)
         is_positive = (logs > -math.inf) & (times > 0)
         logs, times = logs[is_positive], times[is_positive]
-        self._aimed.add(logs, times, count, stake_for(margin, variance))
-        self._early.add(logs, times, count, stake_for(max(margin, in_reach), variance))
+        self._aimed.add(logs, times, count, float(stake_for(margin, variance)))
+        self._early.add(logs, times, count, float(stake_for(max(margin, in_reach), variance)))
         if len(logs):
             top = float(logs.max())
             scaled = np.exp(logs - top)

@@ -11,7 +11,7 @@ from locallemma.kernel._resampling import Rejecter
 from locallemma.kernel._view import View
 from locallemma.methods.work import Adapter, Sampling, by_trials
 from locallemma.model.system import System
-from locallemma.running.batches import TRIAL_SEED, Batch, Drawn
+from locallemma.running.batches import TRIAL_SEED, Batch, Drawn, Tried
 from locallemma.running.stop import Stop
 
 #: A round is 64 tries. The longest trial has a few seconds' worth of variables and literals.
@@ -62,6 +62,30 @@ class Rejection:
         system = self.system
         tests = len(system.variables) * (64 if system.rules else 1)
         return max(1, TRIAL_WORK // TRIAL_SAMPLES // (self._draw_work + tests))
+
+
+@dataclass(frozen=True, eq=False)
+class Tries:
+    """Which draws from the weights satisfy every constraint."""
+
+    system: System
+
+    @cached_property
+    def seconds(self) -> float:
+        """Nominal, for one try."""
+        rejecter, rounds = Rejecter(View(self.system)), 4
+        rejecter.verdicts(TRIAL_SEED, 0, rounds, Stop().flag)
+        return WORK_SECONDS * (draw_work(self.system) + rejecter.literals / rounds + 32) / 64
+
+    def start(self, stop: Stop) -> Callable[[Batch, Stop], Tried]:
+        rejecter = Rejecter(View(self.system))
+
+        def attempt(batch: Batch, stop: Stop) -> Tried:
+            rounds = -(-batch.count // 64)
+            is_kept = rejecter.verdicts(batch.seed, batch.first, rounds, stop.flag)[: batch.count]
+            return Tried(len(is_kept), np.flatnonzero(is_kept), np.zeros(0, np.int64))
+
+        return attempt
 
 
 def draw_work(system: System) -> int:

@@ -1,0 +1,98 @@
+// A step from strength 0 to 1, or back, for a clause or not-all-equal on bits among hard neighbours.
+//
+// A member is then either forced to one value or free with its bare weights, so all 512 lanes are
+// redrawn with a few words.
+
+class CrispStep {
+  public:
+    CrispStep(State& state, const Objections& objections)
+        : state(state), layout(state.layout), objections(objections), members(objections.members) {}
+
+    // With no rare value, `q` is 1 or at most 15/16. So `1 - q` keeps its digits, and a draw that
+    // is repeated until the constraint holds soon ends.
+    bool suits(int32_t constraint) const {
+        uint32_t head = layout.records[layout.record_of[constraint]];
+        if (!objections.are_final || (head & 3) == GENERAL || head >> 2 < 2) return false;
+        for (const Member& member : members)
+            if (!State::is_even(*member.site)) return false;
+        return true;
+    }
+
+    void take(int32_t constraint, bool is_reverse) {
+        record = &layout.records[layout.record_of[constraint]];
+        patterns = 1 + ((record[0] & 3) == BIT_NOT_ALL_EQUAL);
+        find_forced();
+        // With each free member set to match, a pattern shows where it has any chance.
+        Bits threats[2] = {}, is_stuck = every(1);
+        for (uint32_t pattern = 0; pattern < patterns; ++pattern) {
+            for (size_t at = 0; at < members.size(); ++at)
+                state.planes[members[at].site->plane] = ones[at] | (free[at] & every(value_in(pattern, at)));
+            threats[pattern] = state.alive & matches(pattern);
+        }
+        for (size_t at = 0; at < members.size(); ++at) is_stuck &= ~free[at];
+        state.alive &= ~(is_stuck & (threats[0] | threats[1]));
+        weigh(threats);
+        Bits waiting = every(1);
+        do {
+            for (size_t at = 0; at < members.size(); ++at) {
+                Bits& plane = state.planes[members[at].site->plane];
+                plane ^= (plane ^ state.draw_bit(*members[at].site)) & free[at] & waiting;
+            }
+            state.reads += 5 * members.size();
+            if (is_reverse) break;
+            waiting = state.alive & (patterns == 2 ? matches(0) | matches(1) : matches(0));
+        } while (some(waiting));
+    }
+
+  private:
+    State& state;
+    const Layout& layout;
+    const Objections& objections;
+    const std::vector<Member>& members;
+    const uint32_t* record;
+    uint32_t patterns, steps = 0;
+    std::vector<Bits> free, ones;
+
+    uint32_t value_in(uint32_t pattern, size_t member) const {
+        return (record[1 + members[member].position] & 1) ^ pattern;
+    }
+
+    Bits matches(uint32_t pattern) const {
+        Bits differs{};
+        for (uint32_t at = 1; at <= record[0] >> 2; ++at)
+            differs |= state.planes[record[at] >> 1] ^ every((record[at] & 1) ^ pattern);
+        return ~differs;
+    }
+
+    void find_forced() {
+        room_for(free, members.size());
+        room_for(ones, members.size());
+        for (size_t at = 0; at < members.size(); ++at) {
+            Bits barred[2] = {};
+            for (uint32_t item = members[at].first; item < members[at].end; ++item)
+                barred[objections.items[item].value] |= objections.items[item].lanes;
+            ones[at] = barred[0];
+            free[at] = ~(barred[0] | barred[1]);
+        }
+    }
+
+    void weigh(const Bits* threats) {
+        bool is_due = ++steps % 32 == 0;
+        for (int tile = 0; tile < state.tiles; ++tile) {
+            for (uint32_t pattern = 0; pattern < patterns; ++pattern) {
+                Mask threat{threats[pattern][tile]};
+                Tile chance;
+                EACH_PART chance[part] = chosen(threat[part], all(1), Reals{});
+                for (size_t at = 0; at < members.size(); ++at)
+                    scale_where(free[at][tile], chance, members[at].site->weights[value_in(pattern, at)]);
+                if (pattern == 0) EACH_PART holds[part] = 1 - chance[part];
+                else EACH_PART holds[part] -= chance[part];
+            }
+            EACH_PART state.ratios[tile][part] *= holds[part];
+            if (is_due) split(state.ratios[tile], state.powers[tile]);
+        }
+        state.sums += state.tiles * patterns * (2 + members.size());
+    }
+
+    Tile holds;
+};

@@ -1,0 +1,98 @@
+// 512 runs side by side: one bit of each in `Bits`, and a number for each of 64 in a `Tile`.
+
+constexpr int TILES = 8, PARTS = 64 / WIDTH, BIT_PARTS = TILES / WIDTH;
+
+#define EACH_PART _Pragma("GCC unroll 8") for (int part = 0; part < PARTS; ++part)
+#define EACH_BIT_PART _Pragma("GCC unroll 4") for (int part = 0; part < BIT_PARTS; ++part)
+
+struct alignas(64) Bits {
+    Words parts[BIT_PARTS];
+
+    uint64_t& operator[](int tile) { return reinterpret_cast<uint64_t*>(parts)[tile]; }
+    uint64_t operator[](int tile) const { return reinterpret_cast<const uint64_t*>(parts)[tile]; }
+};
+
+#define ANNEALING_BITWISE(op)                                      \
+    inline Bits operator op(const Bits& left, const Bits& right) { \
+        Bits both;                                                 \
+        EACH_BIT_PART both.parts[part] = left.parts[part] op right.parts[part]; \
+        return both;                                               \
+    }                                                              \
+    inline void operator op##=(Bits& left, const Bits& right) { left = left op right; }
+ANNEALING_BITWISE(&)
+ANNEALING_BITWISE(|)
+ANNEALING_BITWISE(^)
+
+inline Bits every(uint64_t bit) {
+    Bits bits;
+    EACH_BIT_PART bits.parts[part] = Words{} - bit;
+    return bits;
+}
+
+inline Bits operator~(const Bits& bits) { return bits ^ every(1); }
+
+inline bool some(const Bits& bits) {
+    Words all{};
+    EACH_BIT_PART all |= bits.parts[part];
+    return any(all);
+}
+
+struct alignas(64) Tile {
+    Reals parts[PARTS];
+
+    Reals& operator[](int part) { return parts[part]; }
+    const Reals& operator[](int part) const { return parts[part]; }
+};
+
+inline Reals all(double number) { return number - Reals{}; }
+
+inline void fill(Tile& tile, double number) { EACH_PART tile[part] = all(number); }
+
+// A mask for a tile. Reading a register's bits from memory is quicker than shifting a word.
+struct Mask {
+    uint64_t word = 0;
+
+    unsigned operator[](int part) const { return part_of(word, part); }
+    void set(int part, unsigned bits) { word |= uint64_t(bits) << part * WIDTH; }
+
+    static unsigned part_of(const uint64_t& word, int part) {
+        if constexpr (WIDTH == 8) return reinterpret_cast<const uint8_t*>(&word)[part];
+        return word >> part * WIDTH;
+    }
+};
+
+inline void scale_where(const uint64_t& lanes, Tile& tile, double factor) {
+    EACH_PART tile[part] = scaled_where(Mask::part_of(lanes, part), tile[part], factor);
+}
+
+inline Reals chosen(unsigned mask, Reals if_set, Reals otherwise) {
+#if CHAINS_WIDTH == 8
+    return _mm512_mask_blend_pd(mask, otherwise, if_set);
+#elif CHAINS_WIDTH == 4
+    return _mm256_blendv_pd(otherwise, if_set, (Reals)((Words{} + mask) << Words{63, 62, 61, 60}));
+#else
+    Words set = -(Words{mask, mask >> 1} & 1);
+    return (Reals)(((Words)if_set & set) | ((Words)otherwise & ~set));
+#endif
+}
+
+// Moves each number's power of two into `powers`, which changes no digit. Zero stays zero.
+inline void split(Tile& numbers, Tile& powers) {
+    EACH_PART {
+        Words field = (Words)numbers[part] >> 52;
+        numbers[part] *= (Reals)((2046 - field) << 52);
+        powers[part] += (Reals)(field | 0x4330000000000000ULL) - (0x1p52 + 1023);
+    }
+}
+
+// Two to a whole power of at most zero, or zero if that is under 2^-1022.
+inline Reals two_to(Reals powers) {
+    Reals field = powers + 1023;
+    return (Reals)((Words)((field > 0 ? field : Reals{}) + 0x1p52) << 52);
+}
+
+template <class Item>
+inline Item* room_for(std::vector<Item>& items, size_t count) {
+    if (items.size() < count) items.resize(count);
+    return items.data();
+}

@@ -1,0 +1,163 @@
+// A system as the runs read it. It never changes once built, so threads may share it.
+#pragma once
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+namespace annealing {
+
+constexpr int32_t CLAUSE = -1, NOT_ALL_EQUAL = -2;
+
+// A variable. Bit `b` of its value lies in plane `plane + b`.
+struct Site {
+    const double* weights;
+    double least_weight;     // among the positive ones
+    uint32_t first, end;     // its part of `reaches` and `owners`
+    uint32_t plane;
+    uint32_t size : 24, bits : 8;
+};
+
+// One variable of a diagram or a table. A table is a tree, and needs no edges.
+struct Level {
+    const int32_t* edges;
+    int32_t states, size;
+    int32_t first;  // the number of its first node
+
+    int32_t next(int32_t state, int32_t value) const {
+        return edges ? edges[state * size + value] : first + states + state * size + value;
+    }
+};
+
+// The nodes from `nodes` on are ends, and give `1 - v`.
+struct Rule {
+    std::vector<Level> levels;
+    const double* ends;
+    int32_t nodes, end_count;
+};
+
+// A constraint's record starts with `length << 2 | form`. One on bits goes on with
+// `plane << 1 | falsifying value` for each variable, and any other with its own number.
+enum Form : uint32_t { BIT_CLAUSE, BIT_NOT_ALL_EQUAL, GENERAL };
+
+// Picks the variables that a step redraws: no two of them are together in another constraint.
+class Chooser {
+  public:
+    template <class System>
+    void choose(const System& system, int32_t constraint, uint32_t turn, std::vector<int32_t>& out) {
+        int32_t length = system.length(constraint);
+        seen.resize(system.m);
+        if (++now == 0) std::fill(seen.begin(), seen.end(), now++);
+        out.clear();
+        for (int32_t tried = 0; tried < length; ++tried) {
+            int32_t position = (turn + tried) % length;
+            const Site& site = system.site(constraint, position);
+            const int32_t *first = system.owners + site.first, *end = system.owners + site.end;
+            if (std::any_of(first, end, [&](int32_t other) { return seen[other] == now; })) continue;
+            for (; first != end; ++first) seen[*first] = now;
+            seen[constraint] = 0;
+            out.push_back(position);
+        }
+        std::sort(out.begin(), out.end());
+    }
+
+  private:
+    std::vector<uint32_t> seen;
+    uint32_t now = 0;
+};
+
+struct Layout {
+    int32_t m = 0;
+    const int64_t* starts;
+    const int32_t *variables, *values, *rule_of, *owners;
+    uint32_t planes = 0;
+    std::vector<Site> sites;
+    std::vector<Rule> rules;
+    std::vector<uint32_t> records, record_of;
+    std::vector<uint32_t> reaches;  // beside `owners`: `record << 1 | falsifying value`
+    std::vector<bool> is_apart;     // whether a step redraws all of the constraint's variables
+
+    int32_t length(int32_t constraint) const { return starts[constraint + 1] - starts[constraint]; }
+    const Site& site(int32_t constraint, int32_t position) const {
+        return sites[variables[starts[constraint] + position]];
+    }
+
+    void add_variable(const double* weights, uint32_t size, uint32_t first, uint32_t end) {
+        uint32_t bits = 1;
+        while (size > 1u << bits) ++bits;
+        double least = 1;
+        for (uint32_t value = 0; value < size; ++value)
+            if (weights[value] > 0) least = std::min(least, weights[value]);
+        sites.push_back({weights, least, first, end, planes, size, bits});
+        planes += bits;
+    }
+
+    void add_rule(const double* table) {
+        static const double verdicts[2] = {0, 1};
+        rules.push_back({{}, table ? table : verdicts, 0, table ? 1 : 2});
+    }
+
+    void add_level(const int32_t* edges, int32_t states, int32_t size) {
+        Rule& rule = rules.back();
+        rule.levels.push_back({edges, states, size, rule.nodes});
+        rule.nodes += states;
+        if (!edges) rule.end_count = states * size;
+    }
+
+    void finish() {
+        std::vector<uint32_t> filled;
+        for (const Site& site : sites) filled.push_back(site.first);
+        reaches.resize(starts[m]);
+        records.reserve(starts[m] + 2 * int64_t(m));
+        Chooser chooser;
+        std::vector<int32_t> chosen;
+        for (int32_t constraint = 0; constraint < m; ++constraint) {
+            look_ahead(constraint, filled);
+            add_record(constraint, filled);
+            chooser.choose(*this, constraint, 0, chosen);
+            is_apart.push_back(int32_t(chosen.size()) == length(constraint));
+        }
+    }
+
+  private:
+    void look_ahead(int32_t constraint, const std::vector<uint32_t>& filled) const {
+        if (constraint + 3 > m) return;
+        for (int64_t at = starts[constraint + 2]; at < starts[constraint + 3]; ++at) {
+            __builtin_prefetch(&sites[variables[at]]);
+            __builtin_prefetch(&filled[variables[at]]);
+        }
+        for (int64_t at = starts[constraint + 1]; at < starts[constraint + 2]; ++at) {
+            __builtin_prefetch(owners + sites[variables[at]].first);
+            __builtin_prefetch(reaches.data() + filled[variables[at]]);
+        }
+    }
+
+    void add_record(int32_t constraint, std::vector<uint32_t>& filled) {
+        uint32_t record = records.size();
+        bool is_on_bits = rule_of[constraint] < 0;
+        for (int64_t at = starts[constraint]; at < starts[constraint + 1]; ++at) {
+            is_on_bits &= sites[variables[at]].size == 2;
+            reaches[filled[variables[at]]++] = record << 1 | (values[at] & 1);
+        }
+        Form form = rule_of[constraint] == CLAUSE ? BIT_CLAUSE : BIT_NOT_ALL_EQUAL;
+        record_of.push_back(record);
+        records.push_back(uint32_t(length(constraint)) << 2 | (is_on_bits ? form : GENERAL));
+        if (!is_on_bits) return records.push_back(constraint);
+        for (int64_t at = starts[constraint]; at < starts[constraint + 1]; ++at)
+            records.push_back(sites[variables[at]].plane << 1 | values[at]);
+    }
+};
+
+// What a batch of runs is asked, and what it gives back.
+struct Order {
+    uint64_t seed;
+    int32_t passes, tiles;  // a tile is 64 runs
+    bool is_reverse;
+    uint64_t* planes;       // eight words each; a reverse run's sample is already there
+    const uint64_t* alive;  // a word for each tile
+    const int32_t* stop;
+    double* logs;
+    int64_t reads, sums;  // work done once for all lanes, and work done for each tile
+};
+
+}  // namespace annealing
