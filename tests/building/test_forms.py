@@ -14,11 +14,9 @@ import numpy as np
 import pytest
 
 import locallemma as ll
-from locallemma.building import differences
-from locallemma.model.kinds import linear
+from locallemma.building import differences, writers
 from locallemma.model.kinds.linear import Linear
 from locallemma.model.kinds.parity import Parity
-from locallemma.model.rules import least
 from tests.problems import weighed
 
 DOMAINS = [[0, 1], [1, 0], [-1, 2, 5], [5, 2, 7, 0], [0, 1, 2], [2]]
@@ -111,7 +109,7 @@ def test_or_and_not_mean_what_they_read_as(depth):
 
 
 def test_literals_excuse_a_long_sum(monkeypatch):
-    monkeypatch.setattr(linear, "SHORT_EDGES", 0)
+    monkeypatch.setattr(writers, "is_short", lambda rule: False)
     for seed in range(60):
         rng = random.Random(seed)
         problem, x = model(DOMAINS)
@@ -121,7 +119,6 @@ def test_literals_excuse_a_long_sum(monkeypatch):
             DOMAINS, lambda row, holds=holds: not row[0] or holds(row[1:]) or row[2] == 5
         )
         assert found(problem) == tested, seed
-    least.cache_clear()
 
 
 @pytest.mark.parametrize("relation", RELATIONS)

@@ -170,8 +170,16 @@ class _Rows(_OnVariables, Condition):
     rows: Indices
 
     def _diagram(self, order: Sequence[Variable]) -> Diagram:
-        sizes = [len(variable._labels) for variable in order]
-        return tables.table(sizes, self.rows[:, self._places(order)], allowed=True)
+        sizes = tuple(len(variable._labels) for variable in order)
+        return _table_diagram(sizes, len(self.rows), self.rows[:, self._places(order)].tobytes())
+
+
+@lru_cache(maxsize=16)
+def _table_diagram(sizes: tuple[int, ...], count: int, rows: bytes) -> Diagram:
+    """A model often has one table on many scopes."""
+    return tables.table(
+        sizes, np.frombuffer(rows, np.int64).reshape(count, len(sizes)), allowed=True
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -185,7 +193,13 @@ class _Verdicts(_OnVariables, Condition):
 
     def _diagram(self, order: Sequence[Variable]) -> Diagram:
         grid = self.holds.reshape([len(variable._labels) for variable in self._scope])
-        return tables.truth_table(grid.transpose(np.argsort(self._places(order)).argsort()))
+        grid = grid.transpose(np.argsort(self._places(order)).argsort())
+        return _verdict_diagram(grid.shape, grid.tobytes())
+
+
+@lru_cache(maxsize=16)
+def _verdict_diagram(sizes: tuple[int, ...], holds: bytes) -> Diagram:
+    return tables.truth_table(np.frombuffer(holds, bool).reshape(sizes))
 
 
 class _AllDifferent(_OnVariables, Condition):

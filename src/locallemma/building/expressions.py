@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from numbers import Integral, Real
+from operator import not_
 from typing import Any, NoReturn
 
 import numpy as np
@@ -25,6 +26,7 @@ from locallemma.model.kinds.not_all_equal import not_all_equal
 from locallemma.model.kinds.parity import Parity
 
 Bound = float | Real | Decimal
+_NO_TERMS: Mapping["Variable", Term] = {}
 
 
 class Symbolic:
@@ -97,11 +99,13 @@ class Arithmetic(Symbolic, ABC):
     def _sum(self) -> "Sum": ...
 
     def __add__(self, other: "Arithmetic | int") -> "Sum":
-        return total_of((self, other))
+        mine, others = self._sum(), as_sum(other)
+        parts = (1, mine.tally), (1, others.tally)
+        return Sum(Tally(_NO_TERMS, parts), mine.constant + others.constant)
 
     def __mul__(self, factor: int) -> "Sum":
         mine, factor = self._sum(), whole(factor, "a coefficient")
-        return Sum(Tally({}, [(factor, mine.tally)]), factor * mine.constant)
+        return Sum(Tally(_NO_TERMS, ((factor, mine.tally),)), factor * mine.constant)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -147,7 +151,7 @@ class Logical(Symbolic, ABC):
 
     def __invert__(self) -> "Literal":
         literal = self._literal()
-        return Literal(literal.variable, tuple(not holds for holds in literal.truth))
+        return Literal(literal.variable, tuple(map(not_, literal.truth)))
 
     def __xor__(self, other: "Logical | Xor") -> "Xor":
         return Xor(self._literal()._sum(), odd=True) ^ other
@@ -209,9 +213,15 @@ class Variable(Arithmetic, Logical):
         return labels.index(value)
 
     def _literal(self) -> "Literal":
-        if len(self._labels) != 2 or set(self._labels) != {0, 1}:
+        if self._is_true is None:
             raise InputError(f"variable {self.name!r} is not Boolean: compare it with a value")
-        return Literal(self, (bool(self._labels[0]), bool(self._labels[1])))
+        return self._is_true
+
+    @cached_property
+    def _is_true(self) -> "Literal | None":
+        labels = self._labels
+        is_boolean = len(labels) == 2 and set(labels) == {0, 1}
+        return Literal(self, tuple(map(bool, labels))) if is_boolean else None
 
     def _sum(self) -> "Sum":
         if isinstance(labels := self._labels, range):
@@ -345,7 +355,7 @@ class Either(Condition):
                     leaves.append(part)
         return tuple(leaves)
 
-    @property
+    @cached_property
     def _scope(self) -> Sequence[Variable]:
         return list(dict.fromkeys(v for leaf in self._leaves for v in leaf._scope))
 
@@ -364,11 +374,11 @@ class Either(Condition):
         truths, others = self._split()
         place_of = {variable: place for place, variable in enumerate(order)}
         places = sorted(map(place_of.__getitem__, truths))
-        parts = [(places, clause([truths[order[place]] for place in places]))]
+        parts = [(tuple(places), clause([truths[order[place]] for place in places]))]
         for other in others:
             places = sorted(map(place_of.__getitem__, other._scope))
-            parts.append((places, other._diagram([order[place] for place in places])))
-        return writers.any_diagram(parts)
+            parts.append((tuple(places), other._diagram([order[place] for place in places])))
+        return writers.any_diagram(tuple(parts))
 
     def _writer(self) -> Writer:
         truths, others = self._split()
@@ -377,7 +387,7 @@ class Either(Condition):
             return writers.clause_writer(numbered)
         if len(others) == 1 and isinstance(only := others[0], Comparison):
             rule = only._rule(only._scope)
-            if not rule.is_short:
+            if not writers.is_short(rule):
                 return writers.excused_writer(numbered, indices(only._scope), rule)
         order = list(dict.fromkeys([*truths, *self._scope]))
         return writers.rule_writer(indices(order), self._diagram(order))

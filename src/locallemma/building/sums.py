@@ -1,7 +1,6 @@
 """Sums that take constant time to add and scale, and are written out once, on first use."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from functools import cached_property
 from operator import add
 from typing import Any, Generic, TypeVar
 
@@ -12,14 +11,22 @@ Term = tuple[int, ...]  # what each value of a variable adds
 class Tally(Generic[Key]):
     """Some terms of its own, plus multiples of other tallies. It never changes."""
 
+    __slots__ = ("_own", "_parts", "_terms")
+
     def __init__(
         self, own: Mapping[Key, Term], parts: Sequence[tuple[int, "Tally[Key]"]] = ()
     ) -> None:
         self._own, self._parts = own, parts
+        self._terms = None if parts else own
 
-    @cached_property
+    @property
     def terms(self) -> Mapping[Key, Term]:
         """In the order in which the keys were first written."""
+        if self._terms is None:
+            self._terms = self._written_out()
+        return self._terms
+
+    def _written_out(self) -> Mapping[Key, Term]:
         order = self._parts_first()
         # A part may be used many times over, as in `s = s + s`, so each is visited only once.
         times = dict.fromkeys(order, 0) | {self: 1}

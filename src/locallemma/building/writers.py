@@ -1,6 +1,7 @@
 """Puts constraints into a draft. A function does the work that can fail, and returns the rest."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -56,6 +57,12 @@ def excused_writer(truths: Mapping[int, Term], scope: Sequence[int], rule: Linea
     return each(writers)
 
 
+@lru_cache(maxsize=32)
+def is_short(rule: Linear) -> bool:
+    return rule.is_short
+
+
+@lru_cache(maxsize=32)
 def sum_diagram(rule: Linear) -> Diagram:
     try:
         return rule.diagram
@@ -65,7 +72,8 @@ def sum_diagram(rule: Linear) -> Diagram:
         ) from None
 
 
-def any_diagram(parts: Sequence[Placed]) -> Diagram:
+@lru_cache(maxsize=32)
+def any_diagram(parts: tuple[Placed, ...]) -> Diagram:
     """Some part holds. They are joined in halves, which keeps many of them from being quadratic."""
     return _any_of(parts)[1]
 

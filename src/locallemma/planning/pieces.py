@@ -14,7 +14,7 @@ from locallemma.model.arrays import Flags, Indices
 from locallemma.model.components import Components
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin, is_long, simplify
-from locallemma.model.system import System
+from locallemma.model.system import CLAUSE, System
 from locallemma.planning.routes import SMALL_BITS
 from locallemma.running.stop import Stop
 
@@ -122,8 +122,13 @@ def _sorted(
 
 
 def _is_strained(piece: Piece, certify: Certify) -> bool:
-    """Heavy constraints slow the recursion, even if they are few enough to be certified."""
-    return piece.kind is Kind.CERTIFIED and _heavy_price(piece, certify) > 0
+    """Heavy constraints slow the recursion, even if they are few enough to be certified.
+
+    So does a colouring with a clause for each colour of each edge.
+    """
+    system = piece.system
+    may_be_coloring = bool((system.sizes > 2).any() and (system.rule_of == CLAUSE).any())
+    return piece.kind is Kind.CERTIFIED and (may_be_coloring or _heavy_price(piece, certify) > 0)
 
 
 def _fuse(piece: Piece, certify: Certify, cheap: float, stop: Stop) -> None:

@@ -20,6 +20,7 @@ RIGID = 0.499
 #: A group is left alone unless -ln P[the constraints inside hold] is at least this.
 LEAST_TIGHTNESS = 0.25
 #: No local method works past this many expected hard violations on the mean variable.
+#: Past half as many, fusing is worth it only if it takes most of the violations away.
 HOPELESS_LOAD = 1.0
 #: One variable has little say in a constraint that is longer, so its chance counts for less.
 WIDE = 12
@@ -44,10 +45,11 @@ def choose_groups(system: System, counted: Flags, stop: Pulse, *, force: bool) -
     ties = is_seed & (is_ring | (before >= RIGID)) | fits & (before * _felt(system) >= TIGHT)
     if not (force or ties.any()):
         return Groups.none(system.n)
-    clusters, is_isolated = _clusters(system, ties)
+    clusters, is_shut = _clusters(system, ties)
     if not force:
-        clusters[is_isolated] = -1
-        is_seed &= ~is_isolated[system.variables[system.starts[:-1]]]
+        is_tiny = is_shut & (np.bincount(clusters + 1)[clusters + 1] <= TINY)
+        is_seed &= ~is_tiny[system.variables[system.starts[:-1]]]
+        clusters[is_shut] = -1
     groups = solved(system, clusters, stop)
     groups = groups.beside(solved(system, _scopes(system, is_seed, is_ring, groups), stop))
     if len(groups) and not force:
@@ -57,10 +59,13 @@ def choose_groups(system: System, counted: Flags, stop: Pulse, *, force: bool) -
 
 def _is_plain(system: System) -> bool:
     """Whether a glance shows that nothing is worth fusing."""
+    lengths, is_clause = np.diff(system.starts), system.rule_of == CLAUSE
+    # A graph with one rule on every edge has no spot that is tighter than the rest.
+    if (lengths == 2).all() and not is_clause[0] and (system.rule_of == system.rule_of[0]).all():
+        return True
     if system.rules:
         return False
-    is_clause = system.rule_of == CLAUSE
-    shortest = int((np.diff(system.starts) - ~is_clause).min())
+    shortest = int((lengths - ~is_clause).min())
     likeliest = max(row.max() for row in system.distributions if np.count_nonzero(row) > 1)
     if shortest > 2 and likeliest**shortest < TIGHT:
         return True
@@ -102,7 +107,7 @@ def _rings(system: System, before: Floats, eligible: Flags) -> Flags:
 
 
 def _clusters(system: System, ties: Flags) -> tuple[Offsets, Flags]:
-    """Each variable's small component under the `ties`, or -1; and if that is tiny and shut."""
+    """Each variable's small component under the `ties`, or -1; and whether nothing leads out."""
     starts, entries = gather(system.starts, np.flatnonzero(ties))
     roots = least_connected(starts, system.variables[entries], system.n)
     sizes = np.bincount(roots)[roots]
@@ -112,7 +117,7 @@ def _clusters(system: System, ties: Flags) -> tuple[Offsets, Flags]:
     is_open = np.zeros(system.n, bool)
     leaves = np.repeat(group_around(system, labels) < 0, np.diff(system.starts))
     is_open[roots[system.variables[leaves]]] = True
-    return labels, (labels >= 0) & (sizes <= TINY) & ~is_open[roots]
+    return labels, (labels >= 0) & ~is_open[roots]
 
 
 def _scopes(system: System, is_seed: Flags, is_ring: Flags, taken: Groups) -> Offsets:
@@ -164,11 +169,13 @@ def _worthwhile(
     shares[places] = marginals[gather(pattern_starts, groups.pattern_of)[1]]
     around, lengths = group_around(system, groups.group_of), np.diff(system.starts)
     felt = _felt(system)
-    before, after = before * felt, chances(system, shares) * felt
-
-    owner, group = owners(system.starts), groups.group_of[system.variables]
-    crosses = (group >= 0) & (around < 0)[owner]
-    owner, group = owner[crosses], group[crosses]
+    starts, places = gather(system.occurrences[0], members)
+    owner, group = system.occurrences[1][places], groups.group_of[members].repeat(np.diff(starts))
+    owner, group = owner[around[owner] < 0], group[around[owner] < 0]
+    crossing = np.flatnonzero(np.bincount(owner))
+    after = before.copy()
+    after[crossing] = chances(system.with_constraints(crossing), shares)
+    before, after = before * felt, after * felt
     was, will_be = (np.bincount(group, own[owner], len(groups)) for own in (before, after))
     inside = np.array([pattern.tightness for pattern in groups.patterns])[groups.pattern_of]
     # A one-hot group stops every chain that moves one variable at a time, whatever its weights.
@@ -180,4 +187,6 @@ def _worthwhile(
     is_gone = np.append(kept, False)[around]
     load = np.minimum(before, after)[~is_gone & ~is_soft] @ lengths[~is_gone & ~is_soft]
     left = system.n - np.append(kept, False)[groups.group_of].sum() + kept.sum()
-    return groups.only(kept & (load <= HOPELESS_LOAD * left))
+    was_load = before[~is_soft] @ lengths[~is_soft]
+    most = (HOPELESS_LOAD if 2 * load <= was_load else HOPELESS_LOAD / 2) * left
+    return groups.only(kept & (load <= most))

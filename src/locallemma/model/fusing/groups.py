@@ -61,10 +61,13 @@ class Groups:
 
 def group_around(system: System, group_of: Indices) -> Offsets:
     """For each constraint, the group that has all its variables, or -1."""
-    groups = group_of[system.variables]
-    first = groups[system.starts[:-1]]
-    is_inside = all_of(system.starts, groups == np.repeat(first, np.diff(system.starts)))
-    return np.where(is_inside, first, -1)
+    around = group_of[system.variables[system.starts[:-1]]].astype(np.int64)
+    around[around != group_of[system.variables[system.starts[1:] - 1]]] = -1
+    maybe = np.flatnonzero(around >= 0)
+    starts, entries = gather(system.starts, maybe)
+    is_same = group_of[system.variables[entries]] == around[maybe].repeat(np.diff(starts))
+    around[maybe[~all_of(starts, is_same)]] = -1
+    return around
 
 
 def solved(system: System, labels: Indices, stop: Pulse) -> Groups:
