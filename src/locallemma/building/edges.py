@@ -51,9 +51,9 @@ def _parts(source: Any) -> tuple[list[Any] | None, Iterable[Any]]:
         _require_pairs(list(source.columns))
         return None, listed(source, "the edges")
     if hasattr(edges, "incidence_dict"):  # HyperNetX, which leaves its empty edges out of that
-        if edges.incidence_dict is None:
-            raise InputError("these are a hypergraph's nodes; give the hypergraph")
         named = edges.incidence_dict
+        if named is None or not set(named) <= set(edges):
+            raise InputError("this view does not list a hypergraph's edges; give the hypergraph")
         edges = [named.get(edge, ()) for edge in edges]
     elif hasattr(edges, "members"):  # XGI
         edges = edges.members()
