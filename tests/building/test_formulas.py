@@ -55,6 +55,7 @@ def test_named_atoms_before_and_after_clausifying():
     assert ll.count(ll.cnf(formula)).exact == 4
     formula.clausify()
     assert ll.count(ll.cnf(formula)).exact == 4
+    assert ll.count(ll.cnf(formula, variables=3)).exact == 4
     assert [variable.name for variable in ll.cnf(formula).variables] == ["a", "b", "c"]
     assert ll.count(ll.cnf(formula, weights={a: 2, ~a: 3, "b": 0.25})).exact == 4
     assert ll.count(ll.cnf(formula, projection=[b, "c"])).exact == 3

@@ -34,6 +34,15 @@ def test_a_frames_columns_and_a_series_of_assumptions_go_by_name():
     assert ll.solve(problem, assume=pd.Series({"x": 2})).tolist() == [2, 1]
 
 
+def test_a_new_variable_can_take_a_name_that_was_only_a_comment(tmp_path):
+    (tmp_path / "file").write_text("c 2 clauses\np cnf 2 0\n")
+    problem = ll.read(tmp_path / "file")
+    assert problem["clauses"] is problem[2]
+    assert problem.boolean("clauses") is problem["clauses"]
+    with pytest.raises(ll.InputError, match="already"):
+        problem.boolean("clauses")
+
+
 def test_a_projection_on_one_name():
     problem = ll.Problem()
     for name in "a", "b", "ab":
@@ -49,6 +58,8 @@ def test_a_projection_on_one_name():
         (lambda p: p.variable("z", [1, 0], weights=pd.Series([3, 1])), "by place or by value"),
         (lambda p: p.variable("z", "ab", weights=pd.Series([1, 2], list("aa"))), "twice"),
         (lambda p: p.variable("z", "ab", weights=pd.Series({"c": 1})), "no such value"),
+        (lambda p: p.variable("z", {36, 40, 44}, weights=[1, 2, 3]), "order matters"),
+        (lambda p: ll.any_of({p[1]: False}), "not a mapping"),
         (lambda p: ll.allowed(set(p.variables), [(0, 1)]), "order matters"),
         (lambda p: ll.allowed(p.variables, [{0, 1}]), "order matters"),
         (lambda p: ll.allowed(p.variables, [{0: 1, 1: 1}]), "not a mapping"),

@@ -125,6 +125,7 @@ def test_a_named_format_settles_an_ambiguous_file():
         ("3 4 / 1 2 1 / 2 3 1 / 1 3 -1 / 3 4 1", 5, "fit no known format; for a list of edges"),
         ("3 1 10 2 / 5 5 2 / 5 5 1 / 5 5", 1, "give --format metis"),
         ("pump valve / valve fan", 1, "give --format edges"),
+        ("x1 x2 / x2 x3", 1, "give --format edges"),
         ("cat cow / cow calf", None, "give --format edges"),
         ("3 2 1 0 / 3 4", 1, "give --format edges"),
         ("p hs 3", 1, "header"),

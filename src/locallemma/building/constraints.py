@@ -27,7 +27,16 @@ from locallemma.building.expressions import (
     total_of,
     within,
 )
-from locallemma.building.inputs import brief, is_frame, keyed, listed, ordered, table_rows, weight
+from locallemma.building.inputs import (
+    brief,
+    is_frame,
+    keyed,
+    listed,
+    members,
+    ordered,
+    table_rows,
+    weight,
+)
 from locallemma.building.writers import Writer, rule_writer
 from locallemma.errors import InputError
 from locallemma.model import limits
@@ -40,7 +49,7 @@ from locallemma.model.kinds.factor import Factor
 
 def any_of(literals: Iterable[Logical | Constraint]) -> Constraint:
     """At least one of the literals, or of any constraints, holds. `a | b` says that of two."""
-    return Either(tuple(map(as_condition, listed(literals, "the literals"))))
+    return Either(tuple(map(as_condition, members(literals, "the literals"))))
 
 
 def not_all_equal(variables: Iterable[Variable]) -> Constraint:

@@ -57,8 +57,10 @@ def _parts(source: Any) -> tuple[list[Any] | None, Iterable[Any]]:
         edges = [named.get(edge, ()) for edge in edges]
     elif hasattr(edges, "members"):  # XGI
         edges = edges.members()
-    elif isinstance(edges, Mapping) and callable(edges):  # NetworkX; the call drops parallel keys
-        edges = edges()
+    elif callable(edges) and (
+        isinstance(edges, Mapping) or isinstance(nodes, Iterable)
+    ):  # NetworkX
+        edges = edges()  # which, unlike the view itself, leaves out a multigraph's keys
     elif isinstance(source, str | bytes | PathLike):
         raise InputError("the edges must be collections of vertices; `read` takes a file's name")
     elif edges is not source:

@@ -38,13 +38,15 @@ def cnf(
         raise InputError("soft clauses (MaxSAT) are not supported; give the formula's `hard` ones")
     if pysat.is_tree(source):
         tree = pysat.Tree(source)
-        draft = _begin(tree.largest, variables)
+        draft = Draft("literals")
+        draft.add_variables(_total(tree.largest + len(tree.names), variables) - len(tree.names))
         tree.write(draft)
     else:
         starts, literals = _rows(getattr(source, "clauses", source), "clause")
         sums = [_at_most(one) for one in getattr(source, "atmosts", ())]
         largest = max([_largest(literals), *(_largest(np.array(one[0])) for one in sums)])
-        draft = _begin(largest, variables, getattr(source, "nv", 0))
+        draft = Draft("literals")
+        draft.add_variables(_total(largest, variables, getattr(source, "nv", 0)))
         add_clauses(draft, starts, literals)
         for at_most in sums:
             add_at_most(draft, *at_most)
@@ -69,20 +71,19 @@ def dnf(
     if hasattr(terms, "clauses") or hasattr(terms, "soft"):
         raise InputError("terms are lists of signed numbers; give a PySAT formula to `cnf`")
     starts, literals = _rows(terms, "term")
-    draft = _begin(_largest(literals), variables)
+    draft = Draft("literals")
+    draft.add_variables(_total(_largest(literals), variables))
     draft.complement = True
     add_clauses(draft, starts, literals)
     _weigh(draft, weights)
     return Problem._of(draft)
 
 
-def _begin(largest: int, variables: int | None, declared: int = 0) -> Draft:
+def _total(largest: int, variables: int | None, declared: int = 0) -> int:
     n = max(largest, declared) if variables is None else limits.natural(variables, "variables", 0)
     if n < largest:
         raise InputError(f"the formula has the variable {largest}, but there are {n} variables")
-    draft = Draft("literals")
-    draft.add_variables(n)
-    return draft
+    return n
 
 
 def _rows(given: Iterable[Iterable[int]], what: str) -> tuple[Indices, Indices]:

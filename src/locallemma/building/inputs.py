@@ -45,9 +45,14 @@ def members(items: Iterable[Item], what: str) -> list[Item]:
 
 def ordered(items: Iterable[Item], what: str, *, letters: bool = False) -> list[Item]:
     """As `members`, where each item's place says what it belongs to."""
+    require_order(items, what)
+    is_text = isinstance(items, str)
+    return listed(items, what, letters=letters) if is_text else members(items, what)
+
+
+def require_order(items: object, what: str) -> None:
     if isinstance(items, set | frozenset) and len(items) > 1:
         raise InputError(f"{what} must be a list, not a set, since the order matters")
-    return listed(items, what, letters=letters) if isinstance(items, str) else members(items, what)
 
 
 def table_rows(given: Any, names: Sequence[Hashable]) -> list[list[Any]]:

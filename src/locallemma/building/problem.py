@@ -14,7 +14,7 @@ from locallemma.building.expressions import (
     Variable,
     as_literal,
 )
-from locallemma.building.inputs import listed, weights_by_value
+from locallemma.building.inputs import is_by_place, keyed, listed, require_order, weights_by_value
 from locallemma.building.writers import each
 from locallemma.errors import InputError
 from locallemma.model import limits
@@ -65,8 +65,11 @@ class Problem:
         known_as = draft.n + draft.first_number if name is None else name
         if isinstance(name, Symbolic) or not isinstance(name, Hashable):
             raise InputError(f"a name must be a string, a number or a tuple, not {name!r}")
-        if self._find(known_as) is not None:
+        taken = self._find(known_as)
+        if taken is not None and (known_as not in draft.aliases or draft.name(taken) == known_as):
             raise InputError(f"there is already a variable named {known_as!r}")
+        if weights is not None and (keyed(weights) is None or is_by_place(weights)):
+            require_order(values, "values with a list of weights")
         domain = weights_by_value(weights, labels, known_as)
         [index] = draft.add_variables(1, len(labels))
         draft.set_weights(index, domain)

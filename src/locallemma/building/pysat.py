@@ -40,7 +40,7 @@ def named(given: Any) -> tuple[Any, int]:
 
 
 class Tree:
-    """Atoms that are numbers keep them, and `largest` is the last. The others follow, by name."""
+    """Atoms that are numbers keep them, up to `largest`. The others follow as `names` has them."""
 
     def __init__(self, formula: Any) -> None:
         self._nodes: list[Node] = []
@@ -52,10 +52,10 @@ class Tree:
             raise InputError("the formula is nested too deeply; join many parts at once") from None
         atoms = [node.atom for node in self._nodes if node.kind == "atom"]
         self.largest = max((atom for atom in atoms if type(atom) is int), default=0)
-        self._names = sorted((atom for atom in atoms if type(atom) is not int), key=str)
+        self.names = sorted((atom for atom in atoms if type(atom) is not int), key=str)
 
     def write(self, draft: Draft) -> None:
-        draft.aliases = dict(zip(self._names, draft.add_variables(len(self._names)), strict=True))
+        draft.aliases = dict(zip(self.names, draft.add_variables(len(self.names)), strict=True))
         draft.names = {variable: name for name, variable in draft.aliases.items()}
         shown = draft.n
         numbers = {

@@ -4,10 +4,11 @@ import re
 from collections.abc import Hashable
 
 from locallemma.errors import InputError
+from locallemma.formats.headers import problem_word
 from locallemma.formats.numbers import INTEGER, integer, natural
 from locallemma.formats.rows import Rows
 from locallemma.formats.tasks import TaskLines, is_prose, task_named
-from locallemma.formats.text import GUESSED_NAMES, decoded, quoted
+from locallemma.formats.text import EDGES_HINT, GUESSED_NAMES, decoded, quoted
 from locallemma.model import limits
 
 _KINDS = (b"cnf", b"xcnf", b"pcnf", b"wcnf", b"pwcnf", b"wpcnf", b"cnf+", b"dnf")
@@ -47,7 +48,8 @@ class Preamble:
             for line, content in rows.others():
                 self._take(line, content)
         except InputError as error:
-            raise self.text.error(line, str(error)) from None
+            is_headless = line == self.text.opening[0] and problem_word(self.text) is None
+            raise self.text.error(line, f"{error}{f'; {EDGES_HINT}' * is_headless}") from None
 
     def names(self, n: int) -> dict[int, Hashable]:
         """The names to show, from lines such as `c 12 name`, unless those could be prose."""

@@ -50,14 +50,12 @@ def _edges(text: Text) -> tuple[int, Indices, bool]:
         cause = "this line lacks a weight that the header's third number calls for"
         raise text.error(int(rows.lines[1 + odd.argmax()]), cause)
     degrees = (lengths - lead) // stride
-    places = np.arange(degrees.sum()) - np.repeat(offsets(degrees)[:-1], degrees)
+    if (listed := int(degrees.sum())) != 2 * m:
+        cause = f"{m:,} edges call for {2 * m:,} neighbours in all, but there are {listed:,}"
+        raise text.error(line, cause)
+    places = np.arange(listed) - np.repeat(offsets(degrees)[:-1], degrees)
     positions = np.repeat(rows.starts[1:-1] + lead, degrees) + stride * places
     rows.require_range(positions, 1, n, "vertex")
-    if len(positions) != 2 * m:
-        cause = (
-            f"{m:,} edges call for {2 * m:,} neighbours in all, but there are {len(positions):,}"
-        )
-        raise text.error(line, cause)
     ends = rows.values[positions] - 1
     owners = np.repeat(_vertices(rows, n, ends, has_blanks=not lead), degrees)
     if (owners == ends).any():

@@ -43,7 +43,7 @@ class Factor:
         return self.entries == other.entries
 
     def __hash__(self) -> int:
-        return hash((self.sizes, self.shares.tobytes(), self.largest))
+        return hash((self.sizes, self.shares.tobytes(), self.largest.as_integer_ratio()))
 
     @cached_property
     def entries(self) -> tuple[Weight, ...]:
