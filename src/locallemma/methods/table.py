@@ -48,6 +48,7 @@ class Method:
 _ANY, _POSITIVE, _PLAIN = Needs.NOTHING, Needs.NO_NEGATIVE_WEIGHTS, Needs.DISTRIBUTION
 _LINES = (
     Method("recursion", ".recursion.adapters", "count marginals", _PLAIN, "certified"),
+    Method("annealing", ".annealing.adapters", "count", _PLAIN, "statistical"),
     Method("repair", ".repair", "sample", _PLAIN, "exact"),
     Method("cftp", ".cftp.adapters", "sample", _PLAIN, "exact"),
     Method("lp", ".paper.adapters", "count marginals sample", _PLAIN, "certified"),

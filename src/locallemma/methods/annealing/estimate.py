@@ -23,6 +23,11 @@ GRAIN = 2.0**-32
 #: A round, for which the plan is fixed, takes this many times the nominal seconds spent before it.
 GROWTH, LEAST_ROUND_SECONDS, MOST_ROUND_TASKS = 2, 0.02, 4096
 
+NO_SOLUTION = "annealing has met no solution"
+TOO_NOISY = "annealing's runs vary too much, however slowly they are made"
+NO_SAMPLER = "annealing has no exact sampler here, so only the lower end narrows"
+CUT_OFF = "too many exact samples were cut off for annealing's upper end to narrow further"
+
 
 @dataclass(frozen=True)
 class _Task:
@@ -81,7 +86,7 @@ class Estimate:
         self, parts: Sequence[Part], delta: float, seed: int, workers: Workers, stop: Stop
     ) -> None:
         self._seed, self._stop = seed, stop
-        self._scale = Bounds.product(part.scale for part in parts)
+        self.scale = Bounds.product(part.scale for part in parts)
         self._gauges = [part.gauge() for part in parts]
         self._session = workers.open(_Product(tuple(parts)))
         self._has_reverse = all(part.has_reverse for part in parts)
@@ -94,14 +99,18 @@ class Estimate:
         self._tasks = 0
         self._width = math.nan  # that the plans are for
         self._seconds = 0.0
-        #: Whether more work would not help.
-        self.is_spent = self._scale.upper == -math.inf
+        #: Why more work would not help, once that is so.
+        self.hindrance = NO_SOLUTION if self.scale.upper == -math.inf else ""
+
+    @property
+    def is_spent(self) -> bool:
+        return bool(self.hindrance)
 
     @property
     def bounds(self) -> Bounds:
         lower, upper = self._bets[0].lower, min(-self._bets[1].lower, 0.0)
         ends = np.floor(lower / GRAIN) * GRAIN, np.ceil(upper / GRAIN) * GRAIN
-        return Bounds.product([self._scale, Bounds(*map(float, ends))])
+        return Bounds.product([self.scale, Bounds(*map(float, ends))])
 
     @property
     def estimate(self) -> float | None:
@@ -109,7 +118,7 @@ class Estimate:
         if self._average.log is None:
             return None
         bounds = self.bounds
-        return min(max(self._scale.lower + self._average.log, bounds.lower), bounds.upper)
+        return min(max(self.scale.lower + self._average.log, bounds.lower), bounds.upper)
 
     def seconds_left(self, width: float) -> float:
         """A forecast of the nominal seconds until `narrow(width)` is done."""
@@ -167,7 +176,7 @@ class Estimate:
         self._compare_sides()
         probes = [probe for gauge in self._gauges if (probe := gauge.probe())]
         if len(probes) < len(self._gauges):
-            self.is_spent = True
+            self.hindrance = NO_SOLUTION if self._average.log is None else TOO_NOISY
             return
         if any(is_needed for _, is_needed in probes):
             self._plans = [probing(self._gauges, [effort for effort, _ in probes], self._width / 2)]
@@ -243,9 +252,12 @@ class Estimate:
             self._has_reverse = False
             self._waiting.clear()
         elif self._has_reverse:
-            self.is_spent = self._lost > self._width / 2 and self.bounds.width <= 2 * self._lost
-        elif self._average.log is not None:
-            self.is_spent = self._average.log - self._bets[0].lower <= self._width / 2
+            if self._width < self.bounds.width <= 2 * self._lost:
+                self.hindrance = CUT_OFF
+        elif (mean := self._average.log) is not None and mean - self._bets[
+            0
+        ].lower <= self._width / 2:
+            self.hindrance = CUT_OFF if self._bets[1].runs else NO_SAMPLER
 
 
 def _noise(logs: Floats) -> float:
