@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd')
+KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -name '*.hpp')
+# Python compiles the few modules of NumPy and SciPy that are used; pip would compile them all.
+export PIP_COMPILE := 0
 
 .PHONY: demo test fuzz sanitize benchmark clean
 
