@@ -69,6 +69,7 @@ def test_docstrings():
         ("hypergraph_coloring", "(certified, by recursion)"),
         ("balanced_assignment", "a group had 7 to 23"),
         ("weighted_predicate", "a rota begins: night night night"),
+        ("ising_picture", "coupling 0.4: 75% of the cells agree"),
     ],
 )
 def test_example_programs(name, expected, capsys):

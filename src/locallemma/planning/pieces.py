@@ -10,12 +10,13 @@ import numpy as np
 from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination
 from locallemma.methods.piece import Kind, Piece
+from locallemma.methods.repair import Repair
 from locallemma.model.arrays import Flags, Indices
 from locallemma.model.components import Components
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin, is_long, simplify
 from locallemma.model.system import CLAUSE, System
-from locallemma.planning.routes import SMALL_BITS
+from locallemma.planning.routes import EXACT_REACH, SMALL_BITS
 from locallemma.running.stop import Stop
 
 #: Components with so few bits of assignments are eliminated together, without a look at each.
@@ -156,7 +157,9 @@ def _is_narrow(piece: Piece, cheap: float, stop: Stop) -> bool:
 
 
 def _heavy_price(piece: Piece, certify: Certify) -> float:
-    if piece.projection is not None:
+    # For samples, hardening a large model costs more than `cftp`, which reaches further on it.
+    is_for_cftp = certify == Repair.of and piece.system.is_soft and piece.system.n > EXACT_REACH
+    if piece.projection is not None or is_for_cftp:
         return math.inf
     try:
         return piece.hard_form(certify).heavy_price

@@ -34,6 +34,8 @@ EXACT_REACH = 20_000
 GLIMPSE = 0.3
 #: A sampler's first trial, and the longest of `repair`, `rejection`, `cftp` and setting aside.
 FIRST_TRIAL, MOST_REPAIR, MOST_REJECTION, MOST_CFTP, MOST_ASIDE = 0.03, 1.0, 1.0, 8.0, 10.0
+#: With soft factors: `cftp`'s first trial, and how many times longer the others take to set up.
+SOFT_TRIAL, HARDENING = 0.3, 20
 #: Samplers are compared on so many samples, whatever is asked, so that a seed's first samples do
 #: not depend on the total; and on so many where an estimate will draw on them.
 USUAL_SAMPLES, ESTIMATE_SAMPLES = 100, 1000
@@ -164,13 +166,16 @@ def _samplers(piece: Piece, context: Context) -> list[Step]:
         ]
     is_certified = piece.kind is Kind.CERTIFIED
     first = MOST_REPAIR if is_certified else FIRST_TRIAL
+    # Only `cftp` takes soft factors as they are, and where it fails on them it soon finds out.
+    is_soft = piece.kind is Kind.HARD and piece.system.is_soft
+    chain, hard = (SOFT_TRIAL, HARDENING * setup) if is_soft else (FIRST_TRIAL, setup)
     # UniGen's and the listing's turns follow the clock, so they cannot race without making the
     # samples depend on the machine.
     return [
-        Step("repair", local, first, MOST_REPAIR, delay=setup, is_due=is_certified),
-        *(Step("cftp", form, FIRST_TRIAL, MOST_CFTP, delay=setup) for form in piece.forms),
-        Step("rejection", local, FIRST_TRIAL, MOST_REJECTION, delay=setup),
-        Step(SETTING_ASIDE, local, 3 * FIRST_TRIAL, MOST_ASIDE, delay=setup),
+        Step("repair", local, first, MOST_REPAIR, delay=hard, is_due=is_certified),
+        *(Step("cftp", f, chain, MOST_CFTP, delay=setup, is_due=is_soft) for f in piece.forms),
+        Step("rejection", local, FIRST_TRIAL, MOST_REJECTION, delay=hard),
+        Step(SETTING_ASIDE, local, 3 * FIRST_TRIAL, MOST_ASIDE, delay=hard),
         *steps,
         Step("enumeration", piece, wait, wait, delay=_LAST),
         Step("unigen", piece, wait, wait, delay=_LAST),

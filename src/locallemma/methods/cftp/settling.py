@@ -17,7 +17,7 @@ from locallemma.running.stop import Stop
 #: A run goes on this long however little it gains: a small problem may wait, then settle at once.
 PATIENCE = 5e6
 #: After that, it ends once its rate of gain would not settle it within these.
-MOST_SWEEPS, MOST_WORK = 2048, 1e10
+MOST_SWEEPS, MOST_WORK = 16_384, 1e10
 #: Literals that the test for stuck clauses may read, beyond its first passes.
 STUCK_WORK, STUCK_PASSES = 2e7, 2
 #: Runs are repeated while they are cheap, to see more of the time's spread.
