@@ -7,15 +7,19 @@ import csv
 import re
 from fractions import Fraction
 from itertools import chain
+from typing import TypeVar
+
+import numpy as np
 
 from locallemma.errors import InputError
 from locallemma.formats.options import Options
 from locallemma.formats.text import GUESSED_NAMES, Text, decoded, quoted
 from locallemma.model import limits
-from locallemma.model.arrays import flatten
+from locallemma.model.arrays import Indices, offsets
 from locallemma.model.hypergraph import Hypergraph
 
-Row = list[str]
+Key = TypeVar("Key", int, str)
+Row = tuple[str, ...]  # a million lists would keep the garbage collector busy
 
 _FAILED_CELL = r"#(?:N/A|NAME\?|[A-Z/0]+!)"  # what a spreadsheet writes for an error
 _COMMENT = re.compile(
@@ -46,33 +50,41 @@ def read(text: Text, options: Options) -> Hypergraph:
     _doubt_columns(text, lines, rows, graph=options.graph)
     if options.graph:
         rows = [row[:2] for row in rows]
-    words = list(dict.fromkeys(chain.from_iterable(rows)))
+    met: dict[str, int] = {}
+    codes = np.array([met.setdefault(word, len(met)) for word in chain.from_iterable(rows)])
+    words = list(met)
     limits.require(len(words), limits.VARIABLES, "vertices")
     names: list[int] | list[str]
-    numbers = {word: number for word in words if (number := _whole(word)) is not None}
+    numbers = [number for number in map(_whole, words) if number is not None]
     if len(numbers) == len(words):
-        names = sorted(set(numbers.values()))
-        place_of = {number: place for place, number in enumerate(names)}
-        index_of = {word: place_of[number] for word, number in numbers.items()}
-        _doubt_numbers(text, lines[0], [numbers[word] for word in rows[0]], len(rows), names)
+        names, places = _ranked(numbers)
+        _doubt_numbers(text, lines[0], [numbers[met[word]] for word in rows[0]], len(rows), names)
     else:
-        names = sorted(words)
-        index_of = {word: place for place, word in enumerate(names)}
+        names, places = _ranked(words)
         _doubt_names(text, lines, rows, words)
-    starts, vertices = flatten([index_of[word] for word in row] for row in rows)
+    starts, vertices = offsets(list(map(len, rows))), places[codes]
     is_plain = names[0] == 1 and names[-1] == len(names)
     return Hypergraph(len(names), starts, vertices, None if is_plain else names)
+
+
+def _ranked(keys: list[Key]) -> tuple[list[Key], Indices]:
+    """The distinct keys in order, and where each of `keys` stands among them."""
+    names = sorted(set(keys))
+    place_of = {name: place for place, name in enumerate(names)}
+    return names, np.array([place_of[key] for key in keys])
 
 
 def _rows(text: Text) -> tuple[list[int], list[Row]]:
     """The number and the cells of each line that has any. One separator holds for the file."""
     content, is_guess = decoded(text.data)
-    content = _COMMENT.sub("", content)
+    if any(mark in content for mark in "#%/`"):
+        content = _COMMENT.sub("", content)
     if is_guess and not content.isascii():
         text.notes.append(GUESSED_NAMES)
-    if "{'" in "".join(_ATTRIBUTES.findall(content)):
-        text.notes.append("The edges' attributes in braces are ignored.")
-    content = _ATTRIBUTES.sub("", content)
+    if "{" in content:
+        if "{'" in "".join(_ATTRIBUTES.findall(content)):
+            text.notes.append("The edges' attributes in braces are ignored.")
+        content = _ATTRIBUTES.sub("", content)
     bare = re.sub(r'"[^"\n]*+"', "q", content)
     uses = {mark: len(re.findall(sign, bare)) for mark, sign in _SEPARATORS.items() if mark in bare}
     separator = max(uses, key=uses.__getitem__) if any(uses.values()) else " "
@@ -87,13 +99,13 @@ def _rows(text: Text) -> tuple[list[int], list[Row]]:
                 cells = _quoted_cells(written, separator)
         else:
             cells = written.split(None if separator == " " else separator)
-        if row := [*filter(None, map(str.strip, cells))]:
+        if row := tuple(filter(None, map(str.strip, cells))):
             lines.append(line)
             rows.append(row)
     return lines, rows
 
 
-def _quoted_cells(written: str, separator: str) -> Row:
+def _quoted_cells(written: str, separator: str) -> list[str]:
     written = written.strip().replace("\t", separator if separator in " \t" else " ")
     written = re.sub(f'" +(?={re.escape(separator)})', '"', written)
     try:

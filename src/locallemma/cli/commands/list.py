@@ -10,6 +10,7 @@ from locallemma.cli.commands.rows import RowsCommand, add_output
 from locallemma.cli.inputs import add_input
 from locallemma.errors import LocalLemmaError
 from locallemma.methods.context import Context
+from locallemma.model.evidence import IMPOSSIBLE
 
 
 class ListCommand(RowsCommand):
@@ -35,6 +36,8 @@ class ListCommand(RowsCommand):
             for rows in stream:
                 self.write(rows)
                 self.status = f"{self.done:,} solutions"
+        if problem._draft.has_evidence and not self.done and self.args.limit != 0:
+            self.tell(IMPOSSIBLE)
         self._is_complete = True
 
     def conclude(self, failure: LocalLemmaError | None) -> int:
