@@ -1,5 +1,6 @@
 """Makes one many-valued variable of each tight group of variables, with the same weighted count."""
 
+from locallemma.errors import InputError
 from locallemma.model.arrays import Flags
 from locallemma.model.fusing import colors
 from locallemma.model.fusing.choosing import choose_groups
@@ -26,7 +27,10 @@ def fuse(system: System, counted: Flags, stop: Pulse, *, force: bool = False) ->
     if not len(groups) and not ((system.sizes > 2).any() and (system.rule_of == CLAUSE).any()):
         return None
     variables = FusedVariables.of(system, groups)
-    fused = rewritten(system, groups, variables, stop) if len(groups) else system
+    try:
+        fused = rewritten(system, groups, variables, stop) if len(groups) else system
+    except InputError:  # a rewritten constraint is past a limit that the user's own were within
+        return None
     if fused is None:
         return None
     repeated = colors.repeated_scopes(fused, variables.is_group | (fused.sizes > 2))

@@ -26,6 +26,7 @@ HOPELESS_LOAD = 1.0
 WIDE = 12
 #: A whole component with so few variables is not looked into, since elimination is quick on it.
 TINY = 8
+MOST_FACTOR_GROWTH = 256
 
 
 def choose_groups(system: System, counted: Flags, stop: Pulse, *, force: bool) -> Groups:
@@ -171,7 +172,8 @@ def _worthwhile(
     felt = _felt(system)
     starts, places = gather(system.occurrences[0], members)
     owner, group = system.occurrences[1][places], groups.group_of[members].repeat(np.diff(starts))
-    owner, group = owner[around[owner] < 0], group[around[owner] < 0]
+    crosses = around[owner] < 0
+    owner, group = owner[crosses], group[crosses]
     crossing = np.flatnonzero(np.bincount(owner))
     after = before.copy()
     after[crossing] = chances(system.with_constraints(crossing), shares)
@@ -182,6 +184,11 @@ def _worthwhile(
     has_ring = np.bincount(around[is_ring & (around >= 0)], minlength=len(groups)) > 0
     inside[has_ring] = np.maximum(inside[has_ring], math.log(2))
     kept = (inside >= LEAST_TIGHTNESS) & (2 * will_be <= inside + was)
+    # A factor's table is multiplied by the values of each group in it.
+    growth = np.log2([len(pattern.rows) for pattern in groups.patterns])[groups.pattern_of][group]
+    growth -= np.log2(system.sizes[members].repeat(np.diff(starts))[crosses])
+    is_bloated = np.bincount(owner, growth * kept[group])[owner] > math.log2(MOST_FACTOR_GROWTH)
+    kept[group[is_soft[owner] & is_bloated]] = False
     kept &= kept[group].any()  # groups that nothing crosses are components, and need no help
 
     is_gone = np.append(kept, False)[around]

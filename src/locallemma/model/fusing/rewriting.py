@@ -16,12 +16,13 @@ from locallemma.model.fusing.slots import Slots
 from locallemma.model.fusing.symmetric import symmetric_forms
 from locallemma.model.fusing.variables import FusedVariables
 from locallemma.model.kinds.factor import Factor
-from locallemma.model.rules import Least, least
+from locallemma.model.rules import Least, Rule, least
 from locallemma.model.simplify import reformed
 from locallemma.model.system import System
 
 #: A rewritten diagram may have this many edges, and a factor entries, or a few times its old size.
 MOST_SIZE, MOST_GROWTH = 1 << 18, 16
+MOST_IN_ALL = 1 << 24
 
 
 def rewritten(
@@ -43,9 +44,11 @@ def rewritten(
     if is_ordered.any():
         examples, kind_of = _like(slots, is_ordered)
         form_of[is_ordered] = len(forms) + kind_of
+        room = MOST_IN_ALL + MOST_GROWTH * sum(map(_size, slots.system.rules))
         for constraint in examples.tolist():
             stop.check()
-            if (form := _ordered_form(slots, constraint)) is None:
+            form = _ordered_form(slots, constraint)
+            if form is None or (room := room - _size(form.rule)) < 0:
                 return None
             forms.append(form)
     return reformed(new, np.flatnonzero(touched), forms, form_of, slots.starts[:-1], scopes)
@@ -70,8 +73,7 @@ def _ordered_form(slots: Slots, constraint: int) -> Least | None:
     rule = slots.system.rules[slots.system.rule_of[constraint]]
     new: Diagram | Factor | None
     if isinstance(rule, Diagram):
-        size = sum(layer.size for layer in rule.layers)
-        new = reread(rule, sources, columns, most_size(size))
+        new = reread(rule, sources, columns, most_size(_size(rule)))
     else:
         assert isinstance(rule, Factor)
         new = reread_factor(rule, sources, columns)
@@ -79,6 +81,12 @@ def _ordered_form(slots: Slots, constraint: int) -> Least | None:
         return None
     form, place_at = least(new), list(order)
     return replace(form, positions=tuple(place_at[position] for position in form.positions))
+
+
+def _size(rule: Rule | None) -> int:
+    if isinstance(rule, Diagram):
+        return sum(layer.size for layer in rule.layers)
+    return len(rule.entries) if isinstance(rule, Factor) else 0
 
 
 def most_size(old: int) -> int:

@@ -10,7 +10,8 @@ from locallemma.model.diagram import Diagram
 
 def not_all_equal(labels: Sequence[Sequence[Hashable]]) -> Diagram:
     """The variables do not all take the same label; `labels[i]` are those of variable `i`."""
-    shared = [label for label in labels[0] if all(label in others for others in labels[1:])]
+    common = set(labels[0]).intersection(*labels[1:])
+    shared = [label for label in dict.fromkeys(labels[0]) if label in common]
     edges = (len(shared) + 1) * sum(map(len, labels))
     limits.require(edges, limits.DIAGRAM_SIZE, "diagram edges")
     # A state is the place in `shared` of the one label seen so far, counted from 1, or else 0.
