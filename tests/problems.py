@@ -175,7 +175,7 @@ def entry(system, constraint, row):
         return low <= _total(rule.terms, values) <= high
     if isinstance(rule, Parity):
         return _total(rule.terms, values) % 2 == rule.odd
-    return rule.holds(values)
+    return bool(rule.holds(values))
 
 
 def weighed(system):

@@ -89,6 +89,39 @@ def test_fusing_keeps_every_solution_and_its_weight(make, kinds, monkeypatch):
     assert rewritten >= 3
 
 
+def test_negative_and_huge_weights_are_kept_exactly():
+    case = Case.on([[-2, 3], [Fraction(1, 10**400), 10**500], [1, -1], [5, 7]])
+    case.add_clause([0, 1], [0, 0])
+    case.add_clause([1, 2, 3], [1, 1, 0])
+    assert fused(case.system) is None
+    found = weighed((fusion := fused(case.system, force=True)).system)
+    rows = map(tuple, fusion.expand(np.array(list(found))).tolist())
+    assert dict(zip(rows, found.values(), strict=True)) == case.solutions
+
+
+def test_auto_answers_in_the_variables_as_written():
+    """A one-hot formula must agree with the colouring that it encodes."""
+    n, edges = 300, hypergraph(300, 200, 6)
+    formula = one_hot_coloring(edges, n, 3, lambda v, a: 3 * v + a + 1)
+    coloring = ll.colorings(edges, colors=3, vertices=range(n))
+    pinned = edges[0][:5]
+    assume, meant = [3 * v + 1 for v in pinned], dict.fromkeys(pinned, 1)
+
+    count, truth = ll.count(formula, assume=assume), ll.count(coloring, assume=meant, epsilon=0.02)
+    assert count.converged and "recursion" in count.method
+    assert count.log10_lower <= truth.log10_upper and truth.log10_lower <= count.log10_upper
+
+    last = edges[0][5]
+    found = ll.marginals(formula, [3 * last + 1, 3 * last + 2], assume=assume)
+    lower, upper = ll.marginals(coloring, [last], assume=meant, epsilon=0.002)[last][2]
+    assert found.converged and found[3 * last + 1][1] == (0, 0)
+    assert found[3 * last + 2][1][0] <= upper and lower <= found[3 * last + 2][1][1]
+
+    rows = np.asarray(ll.sample(formula, 50, seed=1, assume=assume)).reshape(50, n, 3)
+    assert (rows.sum(axis=2) == 1).all() and rows[:, pinned, 0].all()
+    assert (np.ptp(rows.argmax(axis=2)[:, edges], axis=2) > 0).all()
+
+
 def test_a_group_lies_on_one_side_of_a_projection():
     fusions = 0
     for seed in range(30):
@@ -113,7 +146,7 @@ def hypergraph(n, m, k, seed=0):
 def one_hot_coloring(edges, n, q, number):
     clauses = [c for v in range(n) for c in one_hot([number(v, a) for a in range(q)])]
     clauses += [[-number(v, a) for v in edge] for edge in edges for a in range(q)]
-    return ll.cnf(clauses)._draft.system()
+    return ll.cnf(clauses)
 
 
 @pytest.mark.parametrize(("k", "q"), [(6, 3), (2, 20), (7, 2)])
@@ -122,7 +155,7 @@ def test_a_one_hot_coloring_becomes_the_coloring(k, q, by_color):
     n = 60
     edges = [*hypergraph(n, 40, k), *(sorted({(v + i) % n for i in range(k)}) for v in range(n))]
     number = (lambda v, a: a * n + v + 1) if by_color else (lambda v, a: v * q + a + 1)
-    system = fused(one_hot_coloring(edges, n, q, number)).system
+    system = fused(one_hot_coloring(edges, n, q, number)._draft.system()).system
     meant = simplify(ll.colorings(edges, colors=q)._draft.system())
     assert system.domains == meant.domains
     for field in "starts", "variables", "rule_of":

@@ -46,7 +46,7 @@ def reread(
     for position, source in enumerate(sources):
         told[source].append(position)
     # A state is the old diagram's, and then the values that it is not yet ready to read.
-    states: Indices = np.zeros((1, 1), np.int32)
+    states: Indices = np.array([[0]], np.int32)
     waiting, read = [], 0
     layers = []
     for positions in told:
@@ -54,9 +54,7 @@ def reread(
         most_edges -= len(states) * len(values)
         if most_edges < 0:
             return None
-        rows: Indices = np.hstack(
-            [states.repeat(len(values), 0), np.tile(values, (len(states), 1))]
-        )
+        rows = np.hstack([states.repeat(len(values), 0), np.tile(values, (len(states), 1))])
         waiting += positions
         while read in waiting:
             rows[:, 0] = diagram.layers[read][rows[:, 0], rows[:, 1 + waiting.index(read)]]

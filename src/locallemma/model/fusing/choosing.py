@@ -163,8 +163,8 @@ def _worthwhile(
 ) -> Groups:
     """The groups that at least halve the expected violations on their variables."""
     _, members = listed_by(groups.group_of, len(groups))
-    pattern_starts = offsets([len(pattern.shares) for pattern in groups.patterns])
-    marginals = np.concatenate([pattern.shares for pattern in groups.patterns])
+    tightness, rows = zip(*(pattern.chances for pattern in groups.patterns), strict=True)
+    pattern_starts, marginals = offsets(list(map(len, rows))), np.concatenate(rows)
     shares = shares.copy()
     places = gather(system.value_starts, members)[1]
     shares[places] = marginals[gather(pattern_starts, groups.pattern_of)[1]]
@@ -179,7 +179,7 @@ def _worthwhile(
     after[crossing] = chances(system.with_constraints(crossing), shares)
     before, after = before * felt, after * felt
     was, will_be = (np.bincount(group, own[owner], len(groups)) for own in (before, after))
-    inside = np.array([pattern.tightness for pattern in groups.patterns])[groups.pattern_of]
+    inside = np.array(tightness)[groups.pattern_of]
     # A one-hot group stops every chain that moves one variable at a time, whatever its weights.
     has_ring = np.bincount(around[is_ring & (around >= 0)], minlength=len(groups)) > 0
     inside[has_ring] = np.maximum(inside[has_ring], math.log(2))

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
 from typing import Protocol
 
 import numpy as np
@@ -28,9 +30,30 @@ class Pattern:
     """What like groups share."""
 
     rows: Values  # a solution each, with a column for each member, ascending
-    weights: Domain
-    tightness: float  # -ln P[the constraints inside hold]
-    shares: Floats  # the marginal of each value of each member
+    entries: Sequence[Weight]  # for each row, the product of the factors inside
+    log_largest: float  # of the product of those factors' largest entries
+    domains: Sequence[Domain] = ()  # of the members
+
+    @cached_property
+    def weights(self) -> Domain:
+        weights = list(self.entries)
+        for domain, column in zip(self.domains, self.rows.T.tolist(), strict=True):
+            for row, value in enumerate(column):
+                if domain[value] != 1:
+                    weights[row] *= domain[value]
+        return tuple(weights)
+
+    @cached_property
+    def chances(self) -> tuple[float, Floats]:
+        """-ln P[the constraints inside hold], and the marginal of each value of each member."""
+        logs = list(map(_log, self.weights))
+        most = max(logs)
+        masses = [math.exp(log - most) for log in logs]
+        whole = self.log_largest + sum(_log(sum(domain)) for domain in self.domains)
+        starts = [0, *accumulate(map(len, self.domains))]
+        places = (self.rows + starts[:-1]).ravel()
+        shares = np.bincount(places, np.repeat(masses, len(self.domains)), starts[-1])
+        return whole - most - math.log(sum(masses)), shares / sum(masses)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,49 +119,34 @@ def solved(system: System, labels: Indices, stop: Pulse) -> Groups:
     _, shape_of = pair_kinds(layout_of, kinds(member_starts, np.array(support_of)[domains])[1])
     examples, pattern_of = pair_kinds(layout_of, kinds(member_starts, domains)[1])
 
-    found: dict[int, Values | None] = {}
+    found: dict[int, Pattern | None] = {}
     patterns, is_solved, failures = [], np.zeros(len(examples), bool), 0
     for number, group in enumerate(examples.tolist()):
         stop.check()
-        shape = int(shape_of[group])
-        if found.get(shape, True if failures < MOST_FAILURES else None) is None:
-            continue
-        part = system.part(
-            members[member_starts[group] : member_starts[group + 1]],
-            inner[order[inner_starts[group] : inner_starts[group + 1]]],
-        )
-        if shape not in found:
-            found[shape] = solutions(part)
-        if (rows := found[shape]) is None:
-            failures += 1
-        else:
+        shape, own = int(shape_of[group]), members[member_starts[group] : member_starts[group + 1]]
+        if shape not in found and failures < MOST_FAILURES:
+            part = system.part(own, inner[order[inner_starts[group] : inner_starts[group + 1]]])
+            found[shape] = _unweighted(part)
+            failures += found[shape] is None
+        if (pattern := found.get(shape)) is not None:
             is_solved[number] = True
-            patterns.append(_weighed(part, rows))
+            patterns.append(replace(pattern, domains=list(map(system.domain, own.tolist()))))
     every = Groups(group_of, (np.cumsum(is_solved) - 1)[pattern_of], patterns)
     return every.only(is_solved[pattern_of])
 
 
-def _weighed(part: System, rows: Values) -> Pattern:
+def _unweighted(part: System) -> Pattern | None:
+    if (rows := solutions(part)) is None:
+        return None
     if not len(rows):
         raise UnsatisfiableError("the problem is unsatisfiable: a tight group has no solution")
-    weights = np.ones(len(rows), object)
-    log_total = 0.0
-    for variable in range(part.n):
-        domain = part.domain(variable)
-        if any(weight not in (0, 1) for weight in domain):
-            weights *= np.array(domain, object)[rows[:, variable]]
-        log_total += _log(sum(max(weight, -weight) for weight in domain))
+    entries, log_largest = np.ones(len(rows), object), 0.0
     for constraint in np.flatnonzero(part.rule_of >= 0).tolist():
         if isinstance(factor := part.rules[part.rule_of[constraint]], Factor):
             places = np.ravel_multi_index(tuple(rows[:, part.scope(constraint)].T), factor.sizes)
-            weights *= np.array([factor.entries[place] for place in places.tolist()], object)
-            log_total += _log(factor.largest)
-    logs = np.array([_log(abs(weight)) for weight in weights])
-    masses = np.exp(logs - logs.max())
-    places = (rows + part.value_starts[:-1]).ravel()
-    shares = np.bincount(places, masses.repeat(part.n), part.value_starts[-1]) / masses.sum()
-    tightness = log_total - logs.max() - math.log(masses.sum())
-    return Pattern(rows, tuple(weights.tolist()), tightness, shares)
+            entries *= np.array([factor.entries[place] for place in places.tolist()], object)
+            log_largest += _log(factor.largest)
+    return Pattern(rows, entries.tolist(), log_largest)
 
 
 def _log(weight: Weight) -> float:
