@@ -15,7 +15,7 @@ import numpy as np
 from locallemma.building import writers
 from locallemma.building.differences import MOST_EDGES, unequal_writer
 from locallemma.building.inputs import brief, listed
-from locallemma.building.sums import Tally, Term
+from locallemma.building.sums import Tally, Term, floor_of
 from locallemma.building.writers import Writer
 from locallemma.errors import InputError
 from locallemma.model.diagram import Diagram
@@ -415,7 +415,7 @@ class Negation(Condition):
 
 def within(low: object, total: Sum, high: object) -> Condition:
     """The total is whole, so rounding the bounds inwards changes nothing."""
-    bottom, top = _floor(low, -1), _floor(high, 1)
+    bottom, top = floor_of(low, -1), floor_of(high, 1)
     if -math.inf in (bottom, top):
         return Comparison(total.tally, 1, 0)
     return Comparison(
@@ -423,18 +423,6 @@ def within(low: object, total: Sum, high: object) -> Condition:
         None if bottom == math.inf else -int(bottom) - total.constant,
         None if top == math.inf else int(top) - total.constant,
     )
-
-
-def _floor(bound: Any, sign: int) -> float:
-    """Of the bound times the sign, exactly. An infinite one stays as it is."""
-    if isinstance(bound, Integral | np.bool_):
-        return sign * int(bound)
-    if not isinstance(bound, Real | Decimal) or bound != bound:
-        raise InputError(f"a bound must be a number, not {brief(bound)}")
-    if abs(bound) == math.inf:
-        return sign * float(bound)
-    above, below = bound.as_integer_ratio()  # type: ignore[union-attr]
-    return int(sign * above // below)
 
 
 def indices(variables: Iterable[Variable]) -> list[int]:

@@ -1,8 +1,16 @@
 """Sums that take constant time to add and scale, and are written out once, on first use."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
+from decimal import Decimal
+from numbers import Integral, Real
 from operator import add
 from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from locallemma.building.inputs import brief
+from locallemma.errors import InputError
 
 Key = TypeVar("Key", bound=Hashable)
 Term = tuple[int, ...]  # what each value of a variable adds
@@ -55,3 +63,15 @@ class Tally(Generic[Key]):
                 stack.append((tally, True))
                 stack.extend((part, False) for _, part in reversed(tally._parts))
         return list(order)
+
+
+def floor_of(bound: Any, sign: int) -> float:
+    """The floor of the bound times the sign, exactly. An infinite one stays as it is."""
+    if isinstance(bound, Integral | np.bool_):
+        return sign * int(bound)
+    if not isinstance(bound, Real | Decimal) or bound != bound:
+        raise InputError(f"a bound must be a number, not {brief(bound)}")
+    if abs(bound) == math.inf:
+        return sign * float(bound)
+    above, below = bound.as_integer_ratio()  # type: ignore[union-attr]
+    return int(sign * above // below)

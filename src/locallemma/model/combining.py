@@ -65,5 +65,4 @@ def reread(
         _, firsts, layer = np.unique(as_bytes, return_index=True, return_inverse=True)
         states = rows[firsts]
         layers.append(layer.reshape(-1, len(values)))
-    layers[-1] = states[:, 0][layers[-1]]
-    return Diagram(layers)
+    return Diagram([*layers[:-1], states[:, 0][layers[-1]]])
