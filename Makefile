@@ -36,6 +36,7 @@ sanitize: .venv/tools
 benchmark: .venv/tools
 	$(BIN)/python -m benchmarks.peers
 	$(BIN)/python -m benchmarks.commands
+	$(BIN)/python -m benchmarks.corpus
 	$(BIN)/python -m benchmarks.kernels
 	$(BIN)/python -m benchmarks.lp_width
 

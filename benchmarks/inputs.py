@@ -3,11 +3,13 @@
 import os
 import subprocess
 import sys
+from itertools import chain
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 WORK = ROOT / "build" / "benchmarks"
 DATA = Path(os.environ.get("LOCALLEMMA_DATA", ROOT.parent / "shared" / "data"))
+CORPUS = Path(os.environ.get("LOCALLEMMA_CORPUS", DATA.parent / "corpus"))
 COMMAND = [sys.executable, "-m", "locallemma"]
 
 
@@ -21,13 +23,12 @@ def generated(family: str) -> Path:
 
 
 def public(name: str) -> Path | None:
-    return next(DATA.glob(f"*/{name}"), None)
+    return next(chain(DATA.glob(f"*/{name}"), CORPUS.glob(f"**/{name}")), None)
 
 
-def located(name: str) -> Path | None:
-    """A public file's name, or arguments for `generate`."""
-    return generated(name) if " " in name else public(name)
+def markdown_row(cells: list[str]) -> str:
+    return f"| {' | '.join(cells)} |"
 
 
 def markdown(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
+    return "\n".join(map(markdown_row, [header, ["---"] * len(header), *rows]))

@@ -7,17 +7,16 @@ one core and the time limit, by default 30 s.
 """
 
 import math
-import os
-import subprocess
 import sys
-import venv
 from dataclasses import dataclass
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 import locallemma
+from benchmarks.environments import REQUIREMENTS
 from benchmarks.inputs import WORK, generated, markdown, public
+from benchmarks.running import CORES, export, run, run_peer
 from locallemma.formats.reading import read_draft
 from locallemma.formats.writing.problems import dimacs
 
@@ -28,25 +27,19 @@ class Tool:
     title: str
     guarantee: str
     counts: bool
-    requirement: str | None = None  # None runs in this environment
 
 
+STATISTICAL = "within a factor 1.8, 19 times in 20"
 TOOLS = [
     Tool("count-0.8", "locallemma, epsilon 0.8", "always within a factor 1.8", True),
     Tool("count-0.01", "locallemma, epsilon 0.01", "always within 1%", True),
-    Tool("ganak", "Ganak 2.9.0", "exact", True, "pyganak==2.9.0"),
-    # Later versions of its Python binding undercount, and pyganak installs one of them.
-    Tool(
-        "approxmc",
-        "ApproxMC 4.1.24",
-        "within a factor 1.8, 4 times in 5",
-        True,
-        "pyapproxmc==4.1.24",
-    ),
+    Tool("annealing", "locallemma, annealing", STATISTICAL, True),
+    Tool("approxmc", "ApproxMC 4.1.24", STATISTICAL, True),
+    Tool("ganak", "Ganak 2.9.0", "exact", True),
     Tool("sample", "locallemma", "exactly uniform", False),
     Tool("rejection", "plain rejection", "exactly uniform", False),
-    Tool("unigen", "UniGen 2.5.8", "within a factor 17 of uniform", False, "pyunigen==2.5.8"),
-    Tool("cmsgen", "CMSGen 6.1.1", "none", False, "pycmsgen==6.1.1"),
+    Tool("unigen", "UniGen 2.5.8", "within a factor 17 of uniform", False),
+    Tool("cmsgen", "CMSGen 6.1.1", "none", False),
 ]
 SIZES = (30, 50, 100, 200, 400, 1000, 10_000, 100_000)
 DENSITIES = (5, 10, 20, 30, 45, 60, 80, 120)
@@ -61,30 +54,14 @@ PUBLIC = {
 Times = dict[str, float]  # by tool; infinite for no answer, and absent if it was not run
 
 
-def interpreter(tool: Tool) -> Path:
-    if tool.requirement is None:
-        return Path(sys.executable)
-    home = WORK / "peers" / tool.name
-    if not (home / "installed").exists():
-        venv.create(home, with_pip=True, clear=True)
-        subprocess.run([home / "bin" / "pip", "install", "--quiet", tool.requirement], check=True)
-        (home / "installed").touch()
-    return home / "bin" / "python"
-
-
 def timed(tool: Tool, path: Path, limit: float, samples: int = 10) -> float:
-    line = [interpreter(tool), Path(__file__).with_name("tools.py"), tool.name, path, str(samples)]
-    core = {min(os.sched_getaffinity(0))}
-    try:
-        done = subprocess.run(
-            line,
-            capture_output=True,
-            timeout=limit,
-            preexec_fn=lambda: os.sched_setaffinity(0, core),
-        )
-        return float(done.stdout.split()[-1]) if done.returncode == 0 else math.inf
-    except (subprocess.TimeoutExpired, IndexError, ValueError):
-        return math.inf
+    if tool.name in REQUIREMENTS:
+        exported = export(path)
+        done = exported and run_peer(tool.name, exported, samples, limit, CORES[0])
+    else:
+        line = [sys.executable, "-m", "benchmarks.ours", tool.name, path, str(samples)]
+        done = run(line, limit, CORES[:1])
+    return done.fields.get("seconds", math.inf) if done else math.inf
 
 
 def series(paths: list[Path], limit: float) -> list[Times]:
