@@ -39,6 +39,7 @@ benchmark: .venv/tools
 	$(BIN)/python -m benchmarks.corpus
 	$(BIN)/python -m benchmarks.kernels
 	$(BIN)/python -m benchmarks.lp_width
+	$(BIN)/python -m benchmarks.reach
 
 clean:
 	rm -rf .venv build dist src/*.egg-info

@@ -19,6 +19,7 @@ from locallemma.model.arrays import Flags, Floats, Indices, Values, gather
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.simplify import is_long
 from locallemma.model.system import System
+from locallemma.planning.crowding import crowded_edges
 from locallemma.running.batches import BLOCK, TRIAL_SEED, Batch, Drawn, Tried, derived_seed
 from locallemma.running.stop import Stop
 from locallemma.running.verify import sums_hold
@@ -60,6 +61,7 @@ def candidates(piece: Piece) -> list[Chosen]:
                 wide | _touching(system, core) & ~tight & ~is_barred,
                 wide | tight & ~is_barred,
             ]
+    found += [wide | edges for edges in crowded_edges(system, chances, ~is_barred)]
     if long.any() or system.is_soft or piece.projection is not None:
         found.append(~is_barred)  # where `rejection` itself does not apply
     with np.errstate(divide="ignore"):

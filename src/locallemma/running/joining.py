@@ -112,6 +112,6 @@ def stream(job: Checked, seed: int, total: int, context: Context) -> Generator[D
                 context.stop.check()
                 raise NoAnswerError(drawn.why)
             wanted = int(asked[index] * BATCH_SECONDS / max(seconds, 1e-6))
-            size = min(largest, max(wanted, least))
+            size = min(largest, max(wanted // least, 1) * least)
     if done < total:
         context.stop.check()

@@ -1,5 +1,6 @@
 """Repeatability, trials, stops and cut-offs."""
 
+import itertools
 import math
 import pickle
 from dataclasses import replace
@@ -8,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import locallemma
 from locallemma.errors import NoAnswerError
 from locallemma.methods.cftp import Cftp
 from locallemma.methods.cftp.sets import sets_for
@@ -94,7 +96,7 @@ def test_a_trial_says_how_much_stayed_open(system):
 
 def test_more_effort_waits_longer():
     job = Cftp.of(potts(torus_edges(40), 2, math.exp(2 * 0.41)))
-    assert not job.trial(Stop(), 0.05).settled
+    assert not job.trial(Stop(), 0.005).settled
     trial = job.trial(Stop(), 2)
     assert trial.settled and 0 < trial.cost(1) < trial.cost(100) < 100 * trial.cost(1)
 
@@ -133,3 +135,12 @@ def test_it_declines_what_floating_point_cannot_take():
         Cftp.of(Case.on([[2, -1]]).system)
     with pytest.raises(NoAnswerError, match="1e100"):
         Cftp.of(potts(EDGES, 2, 10**120))
+
+
+def test_one_crowded_cluster_is_sampled_by_setting_some_edges_aside():
+    """A clique of 18 on a long path. Any two of its colours differ, in the edges set aside too."""
+    clique = list(itertools.combinations(range(18), 2))
+    edges = [*clique, *itertools.pairwise(range(17, 400))]
+    assert not Cftp.of(colourings(np.array(edges), 40)).trial(Stop(), 0.03).settled
+    rows = locallemma.sample(locallemma.colorings(edges, colors=40), 200, seed=1)
+    assert all((rows[:, a] != rows[:, b]).all() for a, b in edges)

@@ -1,7 +1,7 @@
 # The odds of each two-valued variable, as the sites and steps of `layout.h`.
 
 cdef enum:
-    MOST_STEPS = 1 << 26  # a gigabyte, beyond one for each incidence
+    MOST_STEPS = 1 << 26  # or rows: a gigabyte, beyond a few for each incidence
 
 
 @cython.final
@@ -21,9 +21,9 @@ cdef class Odds:
         for rule, given in enumerate(network.system.rules):
             self.first_side.push_back(self.sides.size())
             length = len(given.sizes) if net.tables[rule] else 0
+            self.require_room(net, self.rows.size() + (<int64_t>length << length) // 2)
             for position in range(length):
                 self.add_side(net.tables[rule], length, position)
-                self.require_room(net, self.rows.size())
         self.sites.reserve(net.flat.n + 1)
         with nogil:
             for variable in range(net.flat.n):

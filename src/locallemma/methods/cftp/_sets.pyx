@@ -1,7 +1,7 @@
 # distutils: extra_compile_args = -O3
 """The sets of values that variables may have, and the runs from the past that narrow them.
 
-The three forms of the sets are included, not imported, so that they are one module to build.
+The three forms of the sets and their parts are included, so that there is one module to build.
 """
 
 cimport cython

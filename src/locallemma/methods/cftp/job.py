@@ -11,7 +11,7 @@ from locallemma.methods.cftp.sets import sets_for
 from locallemma.methods.cftp.settling import settling_of, stuck_share
 from locallemma.methods.chains._network import require_fit
 from locallemma.model.system import System
-from locallemma.running.batches import Batch, Drawn
+from locallemma.running.batches import BLOCK, Batch, Drawn
 from locallemma.running.stop import Stop
 
 #: A sample may start this many times further back than the trial's needed, so that a cut-off is
@@ -23,6 +23,8 @@ RESTARTS = 25
 SETUP_WORK, WRITING_WORK = 40, 0.5
 #: With more sets than this, a full block waits for memory, and takes that much longer again.
 CACHED_SETS, WAITING = 1 << 23, 2
+#: A block whose samples cost this many times what they share is better split between threads.
+AMORTISED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +63,13 @@ class Cftp:
         lane_work = sets.lane_work
         if system.n * sets.block > CACHED_SETS:
             lane_work += WAITING * settling.shared_work / sets.block
+        block = sets.block
+        while block > BLOCK and block * sets.lane_work > AMORTISED * settling.shared_work:
+            block //= 2
         return Trial(
             replace(self, sweeps=sweeps, limit=max(LEAST_LIMIT, HEADROOM * sweeps)),
             open_share=0,
-            block=sets.block,
+            block=block,
             block_seconds=1e-9 * sweeps * settling.shared_work,
             sample_seconds=1e-9 * (sweeps * lane_work + WRITING_WORK * system.n),
         )

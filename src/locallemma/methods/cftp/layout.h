@@ -1,6 +1,8 @@
-// What the vector kernels read. `_bits.pxi`, `_palette.pxi` and `_rulings.pxi` fill it in.
+// What the vector kernels read. The `.pxi` files fill it in.
 #pragma once
 #include "locallemma/methods/chains/targets.h"
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "lanes are read as words and as bytes");
 
 namespace chains {
 

@@ -29,7 +29,7 @@ inline Words threat_of(const Net& net, int64_t at, const uint64_t* sets, Words& 
 }
 
 template <class Net>
-inline Words redrawn(const Net& net, const Palette& palette, int variable, int lane, uint64_t step) {
+Words redrawn(const Net& net, const Palette& palette, int32_t variable, int lane, uint64_t step) {
     const auto& flat = net.flat;
     const uint64_t* sets = palette.sets + lane;
     Words *threats = reinterpret_cast<Words*>(palette.threats), *last = threats;

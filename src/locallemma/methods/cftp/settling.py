@@ -13,7 +13,7 @@ from locallemma.model.system import System
 from locallemma.running.batches import TRIAL_SEED
 from locallemma.running.stop import Stop
 
-# Work is in nominal nanoseconds. The next four are for an effort of 1, and grow with it.
+# Work is in nominal nanoseconds. `PATIENCE` to `STUCK_WORK` are for an effort of 1, and scale.
 #: A run goes on this long however little it gains: a small problem may wait, then settle at once.
 PATIENCE = 5e6
 #: After that, it ends once its rate of gain would not settle it within these.
@@ -22,6 +22,11 @@ MOST_SWEEPS, MOST_WORK = 16_384, 1e10
 STUCK_WORK, STUCK_PASSES = 2e7, 2
 #: Runs are repeated while they are cheap, to see more of the time's spread.
 MOST_RUNS, REPEAT_WORK = 8, 1e7
+#: Whatever the effort, so much may be spent on each variable: a large problem is not a hard one.
+GLANCE_WORK = 2000
+#: A first sweep that leaves no room for this many is cut short.
+FEWEST_SWEEPS = 16
+#: What a sweep of nothing costs.
 SWEEP_WORK = 50
 
 
@@ -65,9 +70,8 @@ def _run(sets: Sets, variables: int, effort: float, stop: Stop) -> Settling:
     history: list[tuple[int, int]] = []
     while True:
         more = 1 + sweeps // 16
-        # However large the problem, it is allowed the first sweep's worth of a cheap one.
-        budget = effort * (MOST_WORK if sweeps else MOST_WORK / 16) + 1000 * variables - spent
-        census = sets.advance(more, sweeps, budget, stop.flag)
+        most = effort * MOST_WORK / (1 if sweeps else FEWEST_SWEEPS) + GLANCE_WORK * variables
+        census = sets.advance(more, sweeps, most - spent, stop.flag)
         stop.check()
         if census is None:
             return Settling(open_share)
@@ -80,7 +84,7 @@ def _run(sets: Sets, variables: int, effort: float, stop: Stop) -> Settling:
         open_share = open_variables / (variables * sets.unit)
         history.append((sweeps, spare_values))
         if sweeps >= 4 and spent > effort * PATIENCE:
-            allowed = effort * min(MOST_SWEEPS, (MOST_WORK + 20_000 * variables) * sweeps / spent)
+            allowed = min(effort * MOST_SWEEPS, most * sweeps / spent)
             if _foreseen_sweeps(history) > allowed:
                 return Settling(open_share)
 
