@@ -48,9 +48,7 @@ def test_every_public_name_and_flag_is_documented():
     )
     assert [name for name in locallemma.__all__ if f"`{name}" not in library + modelling] == []
     subcommands = parser()._subparsers._group_actions[0].choices.values()
-    flags = {
-        flag for one in subcommands for flag in re.findall(r"--[a-z-]+[a-z]", one.format_usage())
-    }
+    flags = {flag for one in subcommands for flag in one._option_string_actions} - {"-h", "--help"}
     assert [flag for flag in flags if flag not in command] == []
 
 

@@ -58,7 +58,7 @@ def test_a_wrong_confidence(confidence):
 
 def test_marginals_from_samples_say_so():
     rng = random.Random(1)
-    edges = [rng.sample(range(600), 4) for _ in range(600)]
+    edges = [rng.sample(range(600), 3) for _ in range(700)]
     problem = locallemma.hitting_sets(edges)
     found = locallemma.marginals(problem, epsilon=0.1, confidence=0.9, seed=4)
     assert (found.guarantee, found.confidence, found.seed) == ("statistical", 0.9, 4)

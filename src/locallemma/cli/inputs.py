@@ -14,6 +14,7 @@ from locallemma.model.draft import Draft
 
 
 def add_input(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [options]"  # with every flag, it would bury an error
     parser.add_argument("file", metavar="FILE", help="the problem; - for standard input")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add = parser.add_argument_group("input").add_argument
