@@ -50,6 +50,9 @@ def test_every_public_name_and_flag_is_documented():
     subcommands = parser()._subparsers._group_actions[0].choices.values()
     flags = {flag for one in subcommands for flag in one._option_string_actions} - {"-h", "--help"}
     assert [flag for flag in flags if flag not in command] == []
+    chosen = (one._option_string_actions.get("--method") for one in subcommands)
+    methods = {name for action in chosen if action for name in action.choices}
+    assert [name for name in methods if f"`{name}`" not in command] == []
 
 
 def test_docstrings():
