@@ -8,18 +8,20 @@ from typing import Self
 
 import numpy as np
 
-from locallemma.errors import NoAnswerError
+from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.bounds import Bounds
 from locallemma.methods.elimination.products import scaled_product
+from locallemma.methods.work import Counting, Enclosing, Offer, Sampling, Work, in_one_turn
 from locallemma.model.arrays import Flags, Floats, Indices
 from locallemma.model.echelon import Echelon
 from locallemma.model.parities import Parities
-from locallemma.model.system import CLAUSE, System
+from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 from locallemma.running.batches import BLOCK, Batch, Drawn
 from locallemma.running.stop import Stop
 from locallemma.running.workers import Shared
 
 _NOT_PARITIES = "Gaussian elimination takes only parities on variables with two equal weights"
+_PER_DRAWN_VALUE = 2e-8  # seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +42,8 @@ class Gaussian:
 
         Raises `UnsatisfiableError` if they have no solution.
         """
-        is_hidden = np.full(system.n, projection is not None)
-        if projection is not None:
-            is_hidden[projection] = False
-        if (system.sizes != 2).any() or _has_a_lone_clause(system):
-            raise NoAnswerError(_NOT_PARITIES)
-        is_even = np.array([domain[0] == domain[1] > 0 for domain in system.domains], bool)
-        is_open = np.array([0 not in domain for domain in system.domains], bool)
-        if not np.where(is_hidden, is_open[system.domain_of], is_even[system.domain_of]).all():
-            raise NoAnswerError(_NOT_PARITIES)
-        rows = Parities.of(system)
-        if not rows.is_covered.all():
+        is_hidden = _hidden(system, projection)
+        if (rows := _rows_of(system, is_hidden)) is None:
             raise NoAnswerError(_NOT_PARITIES)
         gaussian = cls(system, rows, is_hidden, memory_limit)
         gaussian._echelon(stop)
@@ -99,6 +92,56 @@ class Gaussian:
         return self.shared.get("echelon", reduce, stop)
 
 
+def applies(system: System, projection: Indices | None) -> bool:
+    return _rows_of(system, _hidden(system, projection)) is not None
+
+
+@in_one_turn
+def adapt_count(work: Counting) -> None:
+    try:
+        work.prove(_reduced(work).count())
+    except UnsatisfiableError:
+        work.prove(Bounds.exactly(0))
+
+
+@in_one_turn
+def adapt_marginals(work: Enclosing) -> None:
+    found = _reduced(work).marginals(work.asked, work.context.stop)
+    work.enclose(np.arange(len(work.asked)), found, True)
+
+
+@in_one_turn
+def adapt_sample(work: Sampling) -> None:
+    seconds = _PER_DRAWN_VALUE * work.piece.system.n
+    work.offer(Offer(_reduced(work), sample_seconds=seconds, block=BLOCK))
+
+
+def _reduced(work: Work) -> Gaussian:
+    piece, context = work.piece, work.context
+    return Gaussian.of(piece.system, piece.projection, context.stop, context.memory_limit)
+
+
+def _hidden(system: System, projection: Indices | None) -> Flags:
+    is_hidden = np.full(system.n, projection is not None)
+    if projection is not None:
+        is_hidden[projection] = False
+    return is_hidden
+
+
+def _rows_of(system: System, is_hidden: Flags) -> Parities | None:
+    """The system's parities, if they are all that there is to it."""
+    if (system.sizes != 2).any() or system.is_soft or _has_a_lone_clause(system):
+        return None
+    is_even = np.array([domain[0] == domain[1] > 0 for domain in system.domains], bool)
+    is_open = np.array([0 not in domain for domain in system.domains], bool)
+    if not np.where(is_hidden, is_open[system.domain_of], is_even[system.domain_of]).all():
+        return None
+    if (np.diff(system.starts)[system.rule_of == NOT_ALL_EQUAL] != 2).any():
+        return None
+    rows = Parities.of(system)
+    return rows if rows.is_covered.all() else None
+
+
 def _has_a_lone_clause(system: System) -> bool:
     """Whether the first clause lacks the company that a parity written as clauses would have."""
     is_clause = system.rule_of == CLAUSE
@@ -108,4 +151,4 @@ def _has_a_lone_clause(system: System) -> bool:
     starts, constraints = system.occurrences
     around = [constraints[starts[variable] : starts[variable + 1]] for variable in scope[:3]]
     company = set.intersection(*(set(some.tolist()) for some in around)) if around else ()
-    return len(company) < 2 ** (len(scope) - 1)
+    return 2 * len(company) < 1 << len(scope)

@@ -14,6 +14,7 @@ from locallemma.model.system import System
 
 if TYPE_CHECKING:
     from locallemma.methods.elimination import Plan
+    from locallemma.methods.elimination.dense import DensePlan
     from locallemma.model.fusing import Fusion
 
 Made = TypeVar("Made")
@@ -37,7 +38,7 @@ class Piece:
     kind: Kind = Kind.HARD
     #: Of a narrow piece: the method that answers at once, and its plan if that is elimination.
     quick: str = "elimination"
-    plan: "Plan | None" = None
+    plan: "Plan | DensePlan | None" = None
     #: The same piece with its tight groups fused, and the way back.
     fused: "Piece | None" = None
     fusion: "Fusion | None" = None

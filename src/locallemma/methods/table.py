@@ -53,6 +53,7 @@ _LINES = (
     Method("cftp", ".cftp.adapters", "sample", _PLAIN, "exact"),
     Method("lp", ".paper.adapters", "count marginals sample", _PLAIN, "certified"),
     Method("elimination", ".elimination.adapters", "count marginals sample", _ANY, "exact"),
+    Method("gaussian", ".gaussian", "count marginals sample", _POSITIVE, "exact"),
     Method("rejection", ".rejection", "sample", _PLAIN, "exact"),
     Method("ganak", ".outside.ganak", "count marginals", _ANY, "exact"),
     Method("approxmc", ".outside.approxmc", "count", _POSITIVE, "statistical"),

@@ -31,7 +31,8 @@ def triangular_order(
     const int32_t[::1] occurrences,
     const uint8_t[::1] is_hidden,
 ):
-    cdef int64_t n = is_hidden.shape[0], m = starts.shape[0] - 1, row, entry, index, other, taken = 0
+    cdef int64_t n = is_hidden.shape[0], m = starts.shape[0] - 1, taken = 0
+    cdef int64_t row, entry, index, other
     ranks, turns = np.arange(n, 2 * n), np.full(m, m)
     cdef int64_t[::1] rank = ranks, turn = turns
     cdef vector[uint8_t] role = vector[uint8_t](n)

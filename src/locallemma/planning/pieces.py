@@ -8,7 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from locallemma.errors import NoAnswerError
-from locallemma.methods import elimination
+from locallemma.methods import gaussian
+from locallemma.methods.elimination.arithmetic import quick_plan
 from locallemma.methods.piece import Kind, Piece
 from locallemma.methods.repair import Repair
 from locallemma.model.arrays import Flags, Indices
@@ -147,12 +148,11 @@ def _fuse(piece: Piece, certify: Certify, cheap: float, stop: Stop) -> None:
 def _is_narrow(piece: Piece, cheap: float, stop: Stop) -> bool:
     if any(map(is_long, piece.system.rules)):
         return False
-    cheap *= MODEST_FACTOR if piece.bits <= MODEST_BITS else 1
-    try:
-        system = piece.system
-        piece.plan = elimination.plan(system, stop, projection=piece.projection, max_cost=cheap)
-    except NoAnswerError:
-        stop.check()
+    if gaussian.applies(piece.system, piece.projection):
+        piece.quick = "gaussian"
+        return True
+    exact = cheap * (MODEST_FACTOR if piece.bits <= MODEST_BITS else 1)
+    piece.plan = quick_plan(piece, cheap, exact, stop)
     return piece.plan is not None
 
 

@@ -48,6 +48,20 @@ def test_counts_and_marginals():
         assert_agrees(case, random_projection(case, seed))
 
 
+def test_interchangeable_colors():
+    for seed in range(40):
+        rng = random.Random(seed)
+        colors, n = rng.choice([(3, 6), (3, 5), (4, 5), (6, 4), (11, 3)])
+        case = Case.on([[rng.choice([1, Fraction(2, 3)])] * colors] * n)
+        for _ in range(rng.randint(1, 9)):
+            case.add_not_all_equal(rng.sample(range(n), rng.choice([2, 2, 2, 3])))
+        assert plan_of(case).colors == colors
+        assert_agrees(case, None, hopeful=seed % 5 == 0)
+        if case.solutions and seed % 2:
+            samples = elimination.Sampler(plan_of(case), Stop()).draw(seed, 0, 15_000, Stop())
+            assert p_value(samples, case.solutions) > SIGNIFICANCE
+
+
 def test_soft_factors():
     for seed in range(150):
         assert_agrees(random_case(seed, kinds=SOFT_KINDS, assignments=300), None)

@@ -149,12 +149,23 @@ def test_a_row_depends_only_on_its_seed_and_number():
 
 def test_a_shuffled_grid_is_swept():
     names = random.Random(0).sample(range(400), 400)
-    case = network(0, [2] * 400, [(names[a], names[b]) for a, b in grid(20)], [1, 2, 3])
+    case = network(0, [2] * 400, [(names[a], names[b]) for a, b in grid(20)], range(1, 1000))
     assert plan_of(case).width <= 21
 
 
+def test_annealing_finds_an_order_that_the_greedy_rules_miss(monkeypatch):
+    points = np.random.default_rng(0).random((500, 2))
+    near = np.argwhere(np.triu(np.linalg.norm(points[:, None] - points, axis=2) < 0.085, 1))
+    case = Case.on([[1, 1]] * 500)
+    for pair in near.tolist():
+        case.add_clause(pair, [1, 1])
+    annealed = plan_of(case, max_cost=2)
+    monkeypatch.setattr(orders, "_MOST_IDLE_ROUNDS", 0)
+    assert annealed.cost < plan_of(case, max_cost=1e4, memory_limit=1 << 40).cost / 2
+
+
 def test_limits_end_a_plan_or_a_run():
-    case = network(0, [2] * 400, grid(20), [1, 2, 3, 4, 5, 6, 7])
+    case = network(0, [2] * 400, grid(20), range(1, 1000))
     assert plan_of(case, max_cost=0.001) is None
     assert plan_of(case, memory_limit=1 << 20) is None
     assert plan_of(case, memory_limit=1 << 26, keep=True) is None

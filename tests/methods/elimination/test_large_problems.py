@@ -57,7 +57,9 @@ def count_of(draft, **options):
     return elimination.count(plan_of(draft, **options), Stop())
 
 
-@pytest.mark.parametrize(("n", "colors"), [(501, 2), (500, 3), (77, 17), (3, 100)])
+@pytest.mark.parametrize(
+    ("n", "colors"), [(501, 2), (500, 3), (77, 17), (3, 100), (4, 4000), (90, 65_536)]
+)
 def test_chromatic_polynomial_of_a_cycle(n, colors):
     expected = (colors - 1) ** n + (-1) ** n * (colors - 1)
     assert count_of(colorings(n, [*path(n), (0, n - 1)], colors)) == expected
@@ -67,6 +69,24 @@ def test_three_colorings_of_a_grid_match_its_transfer_matrix():
     rows = [r for r in itertools.product(range(3), repeat=7) if 0 not in np.diff(r)]
     follows = (np.array(rows)[:, None] != np.array(rows)).all(axis=2).astype(np.int64)
     assert count_of(colorings(49, grid(7), 3)) == np.linalg.matrix_power(follows, 6).sum()
+
+
+def test_cliques_and_wheels_in_many_colors():
+    assert count_of(colorings(18, itertools.combinations(range(18), 2), 50)) == math.perm(50, 18)
+    wheel = [*path(60), (0, 59), *((60, spoke) for spoke in range(60))]
+    plan = plan_of(colorings(61, wheel, 1000))
+    assert elimination.count(plan, Stop()) == 1000 * (998**60 + 998)
+    samples = elimination.Sampler(plan, Stop()).draw(0, 0, 2000, Stop()).astype(int)
+    assert np.diff(samples[:, wheel]).all()
+    assert (samples.min(), samples.max()) == (0, 999)
+    assert 75 < (samples[:, 2:60] == samples[:, :58]).sum() < 160  # 116 are expected
+
+
+def test_a_hub_with_many_small_branches():
+    draft = variables(20_001)
+    rows = np.arange(10_000)[:, None] * [0, 2, 2] + [0, 1, 2]
+    draft.add_clauses(*flatten(rows), np.ravel([[row % 4 == 0, 0, 0] for row in range(10_000)]))
+    assert count_of(draft, max_cost=0.1) == 3**2500 * 4**7500 + 3**7500 * 4**2500
 
 
 def test_a_long_chain_has_fibonacci_counts_marginals_and_samples():
@@ -89,6 +109,12 @@ def test_long_constraints_cost_their_states():
     draft.add_rule(range(200), Linear(((0, 1),) * 200, 90, 110))
     draft.add_rule(range(200), Parity(((0, 1),) * 200, odd=True))
     assert count_of(draft) == sum(math.comb(200, k) for k in range(91, 110, 2))
+
+
+def test_a_sum_that_is_too_long_for_a_diagram_is_declined():
+    draft = variables(20_000)
+    draft.add_rule(range(20_000), Linear(((0, 1),) * 20_000, 9000, 11_000))
+    assert plan_of(draft, max_cost=1e4) is None
 
 
 def test_a_knapsack_matches_its_dynamic_programme():
@@ -122,13 +148,17 @@ def test_a_wide_problem_with_few_partial_solutions():
         for (a, b), (c, d) in itertools.combinations(squares, 2)
         if a == c or b == d or abs(a - c) == abs(b - d)
     ]
-    assert plan_of(colorings(25, attacks, 5)) is None
+    pinned = colorings(25, attacks, 5)
+    pinned.set_weights(0, (0, 0, 1, 0, 0))
+    assert plan_of(pinned) is None
+    assert count_of(pinned, hopeful=True) == 48
     assert count_of(colorings(25, attacks, 4), hopeful=True) == 0
     assert count_of(colorings(25, attacks, 5), hopeful=True) == 240
 
 
 def test_a_hopeful_plan_gives_up_when_the_constraints_repeat_each_other():
     loose = colorings(100, grid(10) * 20, 5)
+    loose.set_weights(0, (0, 1, 1, 1, 1))
     with pytest.raises(NoAnswerError, match="gave up"):
         count_of(loose, max_cost=0.1, hopeful=True)
 

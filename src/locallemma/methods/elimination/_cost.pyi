@@ -16,10 +16,13 @@ def estimate(
     entry_bits: Floats,
     value_bits: Floats,
     weight_bits: Floats,
-) -> tuple[float, float]:
-    """The seconds and the bytes that counting takes, if the factors prune independently.
+    colors: int,
+    is_hopeful: bool,
+) -> tuple[float, float, float, float, float]:
+    """The seconds and the bytes that counting takes, if the factors prune independently; then
+    the products of a pass, the bits of the longest number, and the lookups of one sample.
 
     The `bits` are logarithms to base 2: of the rows that each factor allows (infinite to expect
     no pruning from it) and of its largest entry, and of the number and the total weight of each
-    step's values.
+    step's values. With `colors` the tables are of patterns, and no bag has over 64 variables.
     """

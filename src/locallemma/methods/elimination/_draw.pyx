@@ -7,9 +7,11 @@ from libcpp.vector cimport vector
 from locallemma.kernel._random cimport ONE_SAMPLE, Random, random_bits, stream
 from locallemma.methods.elimination._tables cimport Part, Tables, has_numbers
 from locallemma.methods.elimination._numbers cimport (
-    Number, add_to, leading_zeros, number_at, times,
+    Number, Product, add_to, finished, multiply_in, leading_zeros, number_at, product_from,
 )
-from locallemma.methods.elimination._tries cimport Lane, advance, follow, narrowest, value_at
+from locallemma.methods.elimination._tries cimport (
+    ABSENT, Lane, advance, follow, narrowest, rank_of, value_at,
+)
 
 ctypedef fused Value:
     uint8_t
@@ -24,7 +26,7 @@ cdef class Drawer:
     cdef Random random
     cdef vector[Part] parts  # those on each step's own variable
     cdef vector[int64_t] part_starts
-    cdef vector[int32_t] assignment, cursors
+    cdef vector[int32_t] assignment, cursors, seen, taken
     cdef vector[Lane] lanes
     cdef vector[uint64_t] scratch
 
@@ -45,6 +47,8 @@ cdef class Drawer:
                 most_parts = max(most_parts, <int64_t>parts.size())
                 widest = max(widest, tables.sums[step].numbers.width)
             self.assignment.resize(tables.n)
+            self.seen.resize(tables.n + 1)
+            self.taken.resize(tables.n + 1)
             self.cursors.resize(2 * most_parts)
             self.lanes.resize(most_parts)
             self.scratch.resize(3 * (widest + 1))
@@ -65,7 +69,10 @@ cdef class Drawer:
                 for step in range(self.tables.n - 1, -1, -1):
                     if stop[0] or not self.tables.is_counted[step]:
                         break
-                    self.assignment[step] = self.choose(step, &stop[0])
+                    if self.tables.colors:
+                        self.choose_color(step, &stop[0])
+                    else:
+                        self.assignment[step] = self.choose(step, &stop[0])
                 if stop[0]:
                     break
                 for column in range(samples.shape[1]):
@@ -87,42 +94,78 @@ cdef class Drawer:
         drawn[bound.length] = 0
 
     cdef inline int32_t walk(self, const Part* part, int32_t levels) noexcept nogil:
-        cdef int32_t level, step, node = part.table.root
+        cdef int32_t level, value, met = 0, node = part.table.root
         for level in range(levels):
-            step = part.scope[level]
-            node = follow(&part.table.trie[node], self.tables.sizes[step], self.assignment[step])
+            value = self.assignment[part.scope[level]]
+            if self.tables.colors:
+                value = rank_of(self.seen.data(), &met, value)
+            node = follow(&part.table.trie[node], self.tables.sizes[part.scope[level]], value)
+            if node == ABSENT:
+                break
         return node
+
+    cdef inline Number draw_point(self, int32_t step) noexcept nogil:
+        """Draw a point in the step's sum, to the last third of `scratch`, and give that sum."""
+        cdef Part own = self.tables.sum_of(step)
+        cdef Number total = number_at(&own.table.numbers, self.walk(&own, own.length))
+        self.draw_below(total, &self.scratch[self.scratch.size() // 3 * 2])
+        return total
+
+    cdef bint passes_point(self, int32_t step, Number total, const int32_t* stop) noexcept nogil:
+        """Take the term that the cursors are on from the point, and say if that was too much."""
+        cdef const Part* parts = &self.parts[self.part_starts[step]]
+        cdef int64_t index, stride = self.scratch.size() // 3
+        cdef Number term
+        cdef Product product = product_from(&ONE, self.scratch.data(), stride)
+        for index in range(self.part_starts[step + 1] - self.part_starts[step]):
+            if has_numbers(&parts[index]) and not stop[0]:
+                term = number_at(&parts[index].table.numbers, self.cursors[2 * index + 1])
+                multiply_in(&product, term)
+        term = finished(&product)
+        term.is_negative = True
+        add_to(&self.scratch[2 * stride], total.length + 1, term)
+        return self.scratch[2 * stride + total.length] != 0
 
     cdef int32_t choose(self, int32_t step, const int32_t* stop) noexcept nogil:
         """Draw a point in the step's sum, and find the term that it falls in."""
         cdef const Part* parts = &self.parts[self.part_starts[step]]
-        cdef int64_t count = self.part_starts[step + 1] - self.part_starts[step], index, made
-        cdef Part own = self.tables.sum_of(step)
-        cdef Number term, total = number_at(&own.table.numbers, self.walk(&own, own.length))
-        cdef int64_t stride = self.scratch.size() // 3
-        cdef uint64_t* left = &self.scratch[2 * stride]
+        cdef int64_t count = self.part_starts[step + 1] - self.part_starts[step], index
         cdef int32_t branch, value = 0, size = self.tables.sizes[step]
-        cdef const int32_t* node
         for index in range(count):
             self.cursors[2 * index] = self.walk(&parts[index], parts[index].length - 1)
-            self.lanes[index] = Lane(parts[index].table.trie.data(), &self.cursors[2 * index])
-        node = narrowest(self.lanes.data(), count)
-        self.draw_below(total, left)
+            self.lanes[index].trie = parts[index].table.trie.data()
+            self.lanes[index].cursor = &self.cursors[2 * index]
+        cdef const int32_t* node = narrowest(self.lanes.data(), count)
+        cdef Number total = self.draw_point(step)
         for branch in range(node[0]):
             value = value_at(node, size, branch)
             if branch == node[0] - 1 or not advance(self.lanes.data(), count, size, value):
                 continue
-            term, made = Number(&ONE, 1, False), 0
-            for index in range(count):
-                if has_numbers(&parts[index]) and not stop[0]:
-                    made ^= 1
-                    term = times(
-                        term,
-                        number_at(&parts[index].table.numbers, self.cursors[2 * index + 1]),
-                        &self.scratch[made * stride],
-                    )
-            term.is_negative = True
-            add_to(left, total.length + 1, term)
-            if left[total.length]:
+            if self.passes_point(step, total, stop):
                 break
         return value
+
+    cdef void choose_color(self, int32_t step, const int32_t* stop) noexcept nogil:
+        """A colour of the bag, or else a uniform one of the others, which all weigh the same."""
+        cdef const Part* parts = &self.parts[self.part_starts[step]]
+        cdef int64_t count = self.part_starts[step + 1] - self.part_starts[step], index
+        cdef Part own = self.tables.sum_of(step)
+        cdef Number total = self.draw_point(step)
+        cdef int32_t level, used = 0, met
+        cdef uint64_t[2] drawn
+        for level in range(own.length):
+            rank_of(self.taken.data(), &used, self.assignment[own.scope[level]])
+        for level in range(used):
+            self.assignment[step] = self.taken[level]
+            for index in range(count):
+                self.cursors[2 * index + 1] = self.walk(&parts[index], parts[index].length)
+                if self.cursors[2 * index + 1] == ABSENT:
+                    break
+            else:
+                if self.passes_point(step, total, stop):
+                    return
+        while not stop[0]:
+            self.draw_below(Number(&self.tables.colors, 1, False), drawn)
+            self.assignment[step], met = drawn[0], used
+            if rank_of(self.taken.data(), &met, drawn[0]) == used:
+                return

@@ -68,6 +68,48 @@ cdef inline Number times(Number one, Number other, uint64_t* room) noexcept nogi
     return product
 
 
+cdef struct Product:
+    # Short factors are gathered in one limb first. A hub has many, and each would otherwise cost a
+    # pass over the long product.
+    Number large
+    uint64_t small
+    uint64_t* rooms[2]  # the first is free
+
+
+cdef inline Product product_from(
+    const uint64_t* first, uint64_t* room, int64_t stride
+) noexcept nogil:
+    """`room` has two runs of `stride` limbs, each one longer than the final product."""
+    cdef Product product
+    product.large, product.small = Number(first, 1, False), 1
+    product.rooms[0], product.rooms[1] = room, room + stride
+    return product
+
+
+cdef inline int64_t multiply_in(Product* product, Number factor) noexcept nogil:
+    """Returns the work done."""
+    cdef uint64_t small = product.small
+    if factor.length == 1:
+        product.large.is_negative ^= factor.is_negative
+        if (<Double>small * factor.limbs[0]) >> 64 == 0:
+            product.small *= factor.limbs[0]
+            return 1
+        product.small, factor = factor.limbs[0], Number(&small, 1, False)
+    if product.large.length == 1 and product.large.limbs[0] == 1 and factor.length > 1:
+        factor.is_negative ^= product.large.is_negative
+        product.large = factor
+        return 1
+    product.large = times(product.large, factor, product.rooms[0])
+    product.rooms[0], product.rooms[1] = product.rooms[1], product.rooms[0]
+    return (product.large.length - factor.length + 2) * factor.length // 2
+
+
+cdef inline Number finished(Product* product) noexcept nogil:
+    if product.small == 1:
+        return product.large
+    return times(product.large, Number(&product.small, 1, False), product.rooms[0])
+
+
 cdef inline void add_to(uint64_t* total, int64_t width, Number term) noexcept nogil:
     """Add modulo 2^(64 width). The term is no longer than `width`."""
     cdef uint64_t flip = -<uint64_t>term.is_negative

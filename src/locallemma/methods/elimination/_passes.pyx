@@ -10,10 +10,11 @@ from libcpp.vector cimport vector
 
 from locallemma.methods.elimination._tables cimport Part, Table, Tables, bytes_of, has_numbers
 from locallemma.methods.elimination._numbers cimport (
-    Number, Numbers, add_to, bit_length, number_at, settle, times, width_for,
+    Number, Numbers, Product, add_to, bit_length, finished, multiply_in, number_at,
+    product_from, settle, times, width_for,
 )
 from locallemma.methods.elimination._tries cimport (
-    ABSENT, Branch, Lane, add_node, advance, narrowest, value_at,
+    ABSENT, Branch, Lane, add_node, advance, advance_in_pattern, narrowest, value_at,
 )
 
 from locallemma.methods.elimination._tables import Interrupted
@@ -43,7 +44,7 @@ cdef class Passes:
     cdef int32_t step, last
     cdef Table* table
     cdef vector[Part] parts
-    cdef vector[int32_t] depth_of, sizes, cursors
+    cdef vector[int32_t] depth_of, sizes, cursors, seen, met
     cdef vector[vector[Lane]] lanes
     cdef vector[Operand] operands
     cdef vector[Branch] branches
@@ -89,7 +90,7 @@ cdef class Passes:
         self.enter(step)
         self.reserve(2)
         self.table.numbers.width = width_for(self.bits + bit_length(self.sizes[self.last]))
-        self.table.root = self.descend(0)
+        self.table.root = self.descend_in_patterns(0, 0) if self.tables.colors else self.descend(0)
         settle(&self.table.numbers, self.tables.is_signed)
         self.tables.room -= bytes_of(self.table)
         if not keep:
@@ -151,7 +152,7 @@ cdef class Passes:
         """Lay `parts` out by depth. The last cursor ends on the last part's entry."""
         cdef Part part, own = self.tables.sum_of(step)
         cdef int32_t depth, level
-        cdef int64_t slots = 0
+        cdef int64_t slots = 0, first
         cdef int32_t* cursor
         self.step, self.table, self.last = step, own.table, own.length
         self.sizes.resize(self.last + 1)
@@ -163,14 +164,19 @@ cdef class Passes:
         for part in self.parts:
             slots += part.length + 1
         self.cursors.resize(slots)
+        self.seen.resize(slots)
+        self.met.assign(slots, 0)
         cursor = self.cursors.data()
         self.operands.clear()
-        self.bits = 1
+        self.bits = max(1, bit_length(self.tables.colors))
         for part in self.parts:
-            cursor[0] = part.table.root
+            cursor[0], first = part.table.root, cursor - self.cursors.data()
             for level in range(part.length):
                 depth = self.depth_of[part.scope[level]]
-                self.lanes[depth].push_back(Lane(part.table.trie.data(), cursor + level))
+                self.lanes[depth].push_back(Lane(
+                    part.table.trie.data(), cursor + level,
+                    &self.seen[first], &self.met[first + level],
+                ))
             cursor += part.length + 1
             if has_numbers(&part) and part.source != step and part.scope[part.length - 1] == step:
                 self.operands.push_back(Operand(&part.table.numbers, cursor - 1, part.source))
@@ -205,9 +211,30 @@ cdef class Passes:
             elif self.is_backward:
                 self.share(value)
             elif self.tables.is_counted[self.step]:
-                target = self.accumulate(target)
+                target = self.accumulate(target, 1)
             else:
                 return 0
+        if depth < self.last:
+            count = self.branches.size() - base
+            target = add_node(&self.table.trie, self.branches.data() + base, count, size)
+            self.branches.resize(base)
+        return target
+
+    cdef int32_t descend_in_patterns(self, int32_t depth, int32_t used) except -2 nogil:
+        """As `descend`, but the colour after the `used` ones stands for all that are unused."""
+        cdef const Lane* lanes = self.lanes[depth].data()
+        cdef int64_t count = self.lanes[depth].size(), base = self.branches.size()
+        cdef int32_t color, size = self.sizes[depth], target = ABSENT
+        self.spend(2 * (used + 1) * (count + 2))
+        for color in range(min(used + 1, size)):
+            if not advance_in_pattern(lanes, count, size, color):
+                continue
+            if depth == self.last:
+                target = self.accumulate(target, 1 if color < used else self.tables.colors - used)
+                continue
+            target = self.descend_in_patterns(depth + 1, max(used, color + 1))
+            if target != ABSENT:
+                self.branches.push_back(Branch(color, target))
         if depth < self.last:
             count = self.branches.size() - base
             target = add_node(&self.table.trie, self.branches.data() + base, count, size)
@@ -222,12 +249,11 @@ cdef class Passes:
         product[0] = times(product[0], other, &self.scratch[row * self.stride])
         return 0
 
-    cdef inline int32_t accumulate(self, int32_t entry) except -2 nogil:
-        """Add the operands' product to `entry`, or to a new one."""
+    cdef inline int32_t accumulate(self, int32_t entry, uint64_t repeats) except -2 nogil:
+        """Add the operands' product so many times to `entry`, or to a new one."""
         cdef Numbers* sums = &self.table.numbers
-        cdef Number product = Number(&ONE, 1, False)
         cdef int64_t index
-        cdef uint64_t small = 1
+        cdef uint64_t small = repeats
         if sums.width == 1 and not self.tables.is_signed:
             for index in range(<int64_t>self.operands.size()):
                 small *= self.operand(index).limbs[0]
@@ -239,12 +265,10 @@ cdef class Passes:
         if entry == ABSENT:
             entry = sums.limbs.size() // sums.width
             sums.limbs.resize(sums.limbs.size() + sums.width)
+        cdef Product product = product_from(&repeats, self.scratch.data(), self.stride)
         for index in range(<int64_t>self.operands.size()):
-            if index:
-                self.multiply(&product, self.operand(index), index & 1)
-            else:
-                product = self.operand(0)
-        add_to(&sums.limbs[entry * sums.width], sums.width, product)
+            self.spend(multiply_in(&product, self.operand(index)))
+        add_to(&sums.limbs[entry * sums.width], sums.width, finished(&product))
         self.spend(sums.width)
         return entry
 

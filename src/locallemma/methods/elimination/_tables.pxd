@@ -1,5 +1,5 @@
 from cython cimport final
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from locallemma.methods.elimination._numbers cimport Numbers
@@ -26,6 +26,7 @@ cdef class Tables:
     cdef const int32_t[::1] bags, members, steps, values, rule_of, rows, sizes, domain_of, stop
     cdef const uint8_t[::1] is_counted
     cdef int32_t n
+    cdef uint64_t colors  # if the tables are of patterns; otherwise zero
     cdef bint is_signed
     cdef int64_t room  # bytes that may still be taken
     cdef vector[Table] domains, factors, sums

@@ -26,7 +26,9 @@ cdef class Tables:
         self.starts, self.steps = network.starts, order.step_of[network.variables]
         self.values, self.rule_of = network.values, network.rule_of
         self.row_starts, self.rows = row_starts, rows
-        self.sizes = network.sizes[order.variables]
+        self.colors = plan.colors
+        most = order.width + 1 if plan.colors else network.sizes.max(initial=1)
+        self.sizes = network.sizes[order.variables].clip(max=most)
         self.domain_of = network.domain_of[order.variables]
         self.is_counted = network.is_counted[order.variables]
         self.room, self.stop = memory_limit, stop
@@ -45,7 +47,7 @@ cdef class Tables:
                 self.next_sibling[step] = self.first_child[parent]
                 self.first_child[parent] = step
         for index, weights in enumerate(network.domains):
-            self._set_domain(index, weights)
+            self._set_domain(index, weights[:most])
         self.multiples.resize(len(network.relations))
         for index, weights in multiples.items():
             self.store(&self.multiples[index], weights)
@@ -64,7 +66,9 @@ cdef class Tables:
     cdef int store(self, Numbers* numbers, integers) except -1:
         cdef int64_t width = width_for(max(map(abs, integers)).bit_length())
         self.require(8 * width * len(integers))
-        cdef bytes limbs = b"".join([i.to_bytes(8 * width, "little", signed=True) for i in integers])
+        cdef bytes limbs = b"".join(
+            [one.to_bytes(8 * width, "little", signed=True) for one in integers]
+        )
         numbers.width = width
         numbers.limbs.resize(width * len(integers))
         memcpy(numbers.limbs.data(), <const char*>limbs, len(limbs))

@@ -21,6 +21,9 @@ cdef struct Lane:
     # One level of one trie. It reads its node from `cursor[0]` and leaves the next in `cursor[1]`.
     const int32_t* trie
     int32_t* cursor
+    # For patterns: the trie's colours so far, and their number before and after this level.
+    int32_t* seen
+    int32_t* met
 
 
 cdef inline int32_t add_node(
@@ -79,4 +82,32 @@ cdef inline bint advance(
         if target == ABSENT:
             return False
         lanes[index].cursor[1] = target
+    return True
+
+
+cdef inline int32_t rank_of(int32_t* seen, int32_t* count, int32_t color) noexcept nogil:
+    """How many of the `count` colours `seen` came before this one, which joins them if new."""
+    cdef int32_t rank = 0
+    while rank < count[0] and seen[rank] != color:
+        rank += 1
+    seen[rank] = color
+    count[0] += rank == count[0]
+    return rank
+
+
+cdef inline bint advance_in_pattern(
+    const Lane* lanes, int64_t count, int32_t size, int32_t color
+) noexcept nogil:
+    """As `advance`, in tries that number the colours in the order in which they meet them."""
+    cdef int64_t index
+    cdef int32_t target
+    cdef const Lane* lane
+    for index in range(count):
+        lane = &lanes[index]
+        lane.met[1] = lane.met[0]
+        target = rank_of(lane.seen, lane.met + 1, color)
+        target = follow(lane.trie + lane.cursor[0], size, target)
+        if target == ABSENT:
+            return False
+        lane.cursor[1] = target
     return True

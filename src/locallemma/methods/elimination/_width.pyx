@@ -133,7 +133,7 @@ def swept_places(
     const int64_t[::1] occurrence_starts,
     const int32_t[::1] occurrences,
 ):
-    cdef int64_t n = occurrence_starts.shape[0] - 1, index, entry, head, first = 0
+    cdef int64_t n = occurrence_starts.shape[0] - 1, index, entry, head, last, first = 0
     places = np.empty(n)
     cdef double[::1] place = places
     cdef vector[uint8_t] passes = vector[uint8_t](n + starts.shape[0])  # of variables, then rows
@@ -152,7 +152,8 @@ def swept_places(
                     variable = reached[head]
                     place[variable] = first + head
                     head += 1
-                    for index in range(occurrence_starts[variable], occurrence_starts[variable + 1]):
+                    last = occurrence_starts[variable + 1]
+                    for index in range(occurrence_starts[variable], last):
                         row = occurrences[index]
                         if passes[n + row] == walk:
                             continue

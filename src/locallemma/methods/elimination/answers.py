@@ -40,10 +40,12 @@ def marginals(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> lis
     with _giving_up(stop):
         tables = _tables(plan, stop, memory_limit)
         passes = Passes(tables, _work_limit(plan, _BACKWARD_ALLOWANCE))
-        if not passes.forward(keep=True):
+        if not passes.forward(keep=not plan.colors):
             raise UnsatisfiableError("the problem is unsatisfiable")
         if 0 in passes.totals():
             raise NoAnswerError("the weights cancel to a count of zero, so there are no marginals")
+        if plan.colors:
+            return [[Fraction(1, plan.colors)] * plan.colors] * plan.n
         order = plan.order
         for step in np.flatnonzero(order.network.is_counted[order.variables])[::-1].tolist():
             weights = passes.backward(step)

@@ -136,7 +136,9 @@ class Network:
 
     def edges_to_build(self, chosen: Flags) -> float:
         """About how large the diagrams of the chosen factors' sums are."""
-        relations = (self.relations[rule] for rule in np.unique(self.rule_of[chosen]) if rule >= 0)
+        relations = (
+            self.relations[rule] for rule in set(self.rule_of[chosen & (self.rule_of >= 0)])
+        )
         rules = (relation.rule for relation in relations if isinstance(relation, Whole))
         return sum(rule.edges for rule in rules if isinstance(rule, Linear) and not rule.is_short)
 
@@ -162,7 +164,7 @@ class Network:
         if not hopeful:
             last = self.variables[self.starts[1:] - 1]
             is_latest = last == np.maximum.reduceat(self.variables, self.starts[:-1])
-            chosen = np.flatnonzero(self._by_relation(lambda one: one.is_function) * is_latest)
+            chosen = np.flatnonzero(self._is_function & is_latest)
             chosen = chosen[np.unique(last[chosen], return_index=True)[1]]
         bits[chosen] = np.log2(np.maximum(self.row_counts[chosen], 1))
         return bits
@@ -171,6 +173,10 @@ class Network:
     def row_counts(self) -> Floats:
         """The rows that have to be listed for each factor; none for the two built-in kinds."""
         return self._by_relation(lambda relation: relation.row_count)
+
+    @cached_property
+    def _is_function(self) -> Flags:
+        return self._by_relation(lambda relation: relation.is_function) > 0
 
     def _by_relation(self, measure: Callable[[Relation], float]) -> Floats:
         """For each factor; zero for the built-in kinds. Relations not in use are not asked."""

@@ -1,5 +1,7 @@
 """Finding a cheap elimination order, or seeing quickly that there is none."""
 
+import math
+import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,6 +11,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from locallemma.errors import NoAnswerError
+from locallemma.methods.elimination._anneal import ProductTree
 from locallemma.methods.elimination._order import greedy_order
 from locallemma.methods.elimination._width import ball, is_wider, swept_places
 from locallemma.methods.elimination.chains import chained, contracted, longer_than
@@ -21,15 +24,25 @@ from locallemma.running.stop import Stop
 # Seconds, as measured.
 _PER_VARIABLE, _PER_LINK, _PER_EDGE = 6e-7, 1e-5, 1e-7
 _PER_ORDER, _PER_ORDER_WORK, _PER_ANNEALING_WORK = 3e-4, 1.5e-8, 3e-9
+_PER_PRICE, _PER_PRICED_ENTRY = 3e-4, 5e-8
 
 _CHAINED_PAST_BITS = (20, 10, 4)
 _FEW_LINKS = 200  # quicker to try than to rule out
 _LONGEST_SCOPE = 40  # past this, a factor that could not be chained is not even tried
 WIDEST_BITS = 44  # a full table past this is out of reach, whatever the time allowed
-_SEARCH_SHARE = 0.15  # of the best cost so far, that may go on looking for a better order
-_MOST_RETRIES = 100
-_NEAR_MISS_BITS = 2  # an order this much too wide is worth finishing, as a retry may mend it
-_NEAR_MISS = 30  # retries seldom cut the cost by more than this factor
+#: An order is finished although it is too wide by so many bits, as the search may mend it; or by
+#: this factor, if there is time for so many first rounds.
+_NEAR_MISS_BITS, _FAR_MISS, _FEWEST_ROUNDS = 2, 1.5, 15
+#: The seconds of the first round of improvement, and the share of a round that retries get.
+_PER_ROUND, _PER_ROUND_ENTRY, _RETRIES_SHARE = 2e-3, 4e-6, 0.25
+#: It ends after so many rounds that gain less than this factor.
+_MOST_IDLE_ROUNDS, _REAL_GAIN = 3, 1.15
+#: It also ends if so many rounds like the last would leave the cost too high by this factor.
+_HOPED_ROUNDS, _NEAR_MISS = 4, 8
+_COLDNESS = 3, 14
+_SETTLED = 7  # annealing leaves alone what has under this fraction of the widest bag's bits
+#: The patterns of a bag grow by about two bits with each variable, however many colours there are.
+_PATTERN_QUARTER_BITS = 8
 _BALL_ENTRIES = 20_000
 _DEFAULT_MEMORY = 3 << 30
 
@@ -78,6 +91,8 @@ class Search(Generic[Best]):
     stop: Stop
     max_cost: float
     bits: float  # a table of more than 2^bits entries is out of reach
+    share: float = 0.1  # of the best cost so far, that may go on looking for a better order
+    in_patterns: bool = False
     spent: float = 0.0
     best: Best | None = None
 
@@ -106,33 +121,73 @@ class Search(Generic[Best]):
             return found
         # A mesh has no dense minor, but a small piece of it is already too wide.
         constraints = ball(*graph, int(system.variables[len(system.variables) // 2]), _BALL_ENTRIES)
-        variables = np.unique(system.with_constraints(constraints).variables)
+        variables = np.flatnonzero(np.bincount(system.with_constraints(constraints).variables))
         piece = Network.of(system.part(variables, constraints), None, self.stop)
         return not any(map(self._has_order, self._networks(piece)))
 
     def _look(self, network: Network) -> None:
+        bits = self.bits + _NEAR_MISS_BITS
+        if self._first_round(network) * _FEWEST_ROUNDS < self._budget():
+            bits = max(bits, self.bits * _FAR_MISS)
         for candidate in self._networks(network):
-            for order in self._first_orders(candidate):
+            for order in self._first_orders(candidate, bits):
                 self._keep_if_best(order)
+                if order is not None and order.width <= 2 and candidate is network:
+                    break
                 if self.best is not None and self.best.cost < min(4 * self.spent, self.max_cost):
                     return
-        for seed in range(_MOST_RETRIES):
-            if self.best is None or self.best.cost > _NEAR_MISS * self.max_cost:
-                break
-            if self.spent > _SEARCH_SHARE * min(self.best.cost, self.max_cost):
-                break
-            network = self.best.order.network
-            bias = np.random.default_rng(seed).uniform(1, (1.05, 1.3, 2)[seed % 3], network.n)
-            self._keep_if_best(self._order(network, bias, is_sweep=False))
+        if self.best is not None and self.best.order.width > 2:
+            self._improve(self.best, bits)
+
+    def _improve(self, best: Best, bits: float) -> None:
+        """Rounds of annealing and of retries, each twice as long as the last, while they pay."""
+        network, rng = best.order.network, random.Random(0)
+        seconds, idle = self._first_round(network), 0
+        while idle < _MOST_IDLE_ROUNDS and self.spent + seconds < self._budget():
+            before, until = best.cost, self.spent + seconds * _RETRIES_SHARE
+            while self.spent < until:
+                noise = np.frombuffer(rng.randbytes(network.n), np.uint8) / 255
+                bias = 1 + rng.choice((0.05, 0.3, 1)) * noise
+                self._keep_if_best(self._order(network, bias, bits, is_sweep=False))
+            best = self.best or best
+            if network.is_counted.all():
+                places = self._annealed(best.order, seconds * (1 - _RETRIES_SHARE))
+                self._keep_if_best(self._order(network, places, bits, is_sweep=True))
+            best = self.best or best
+            gain = before / best.cost
+            idle = 0 if gain > _REAL_GAIN else idle + 1
+            if best.cost > _NEAR_MISS * self.max_cost * min(gain, 1e9) ** _HOPED_ROUNDS:
+                return
+            seconds *= 2
+
+    def _annealed(self, order: Order, seconds: float) -> Floats:
+        network = order.network
+        weights = self._weights(network)[order.variables]
+        heaviest = np.add.reduceat(weights[order.bags], order.bag_starts[:-1]).max()
+        scopes = network.starts, order.step_of[network.variables]
+        tree = ProductTree(order.bag_starts, order.bags, *scopes, weights, heaviest // _SETTLED)
+        tree.anneal(*_COLDNESS, int(seconds / _PER_ANNEALING_WORK), self.stop.flag)
+        self.spent += seconds
+        return tree.last_uses()[order.step_of]
+
+    def _first_round(self, network: Network) -> float:
+        return _PER_ROUND + _PER_ROUND_ENTRY * len(network.variables)
+
+    def _budget(self) -> float:
+        """The seconds that the whole search may take."""
+        return self.share * min(self.max_cost, math.inf if self.best is None else self.best.cost)
 
     def _allowance(self) -> float:
         """The seconds that one attempt may take."""
         if self.best is None or self.best.cost > self.max_cost:
             return 2 * self.max_cost
-        return _SEARCH_SHARE * self.best.cost
+        return self.share * self.best.cost
 
     def _networks(self, network: Network) -> Iterator[Network]:
         """The network with more and more of its factors chained: either form can be narrower."""
+        if self.in_patterns:
+            yield network
+            return
         tried, is_probed = -1, False
         for bits in _CHAINED_PAST_BITS:
             is_long = longer_than(network, bits)
@@ -151,30 +206,39 @@ class Search(Generic[Best]):
             yield chained(network, is_long, self.stop)
 
     def _has_order(self, network: Network) -> bool:
-        return any(self._first_orders(network))
+        return any(self._first_orders(network, self.bits + _NEAR_MISS_BITS))
 
-    def _first_orders(self, network: Network) -> Iterator[Order | None]:
+    def _first_orders(self, network: Network, bits: float) -> Iterator[Order | None]:
         """Least fill; then sweeps, which suit meshes: in the input's order, and from a far end."""
         if np.diff(network.starts).max(initial=0) <= _LONGEST_SCOPE:
-            yield self._order(network, np.ones(network.n), is_sweep=False)
-            yield self._order(network, network.places, is_sweep=True)
+            yield self._order(network, np.ones(network.n), bits, is_sweep=False)
+            yield self._order(network, network.places, bits, is_sweep=True)
             places = swept_places(network.starts, network.variables, *network.occurrences)
-            yield self._order(network, places, is_sweep=True)
+            yield self._order(network, places, bits, is_sweep=True)
 
     def _keep_if_best(self, order: Order | None) -> None:
-        candidate = None if order is None else self.price(order)
+        if order is None:
+            return
+        candidate = self.price(order)
+        self.spent += _PER_PRICE + _PER_PRICED_ENTRY * len(order.bags)
         if candidate is not None and (self.best is None or candidate.cost < self.best.cost):
             self.best = candidate
 
-    def _order(self, network: Network, bias: Floats, *, is_sweep: bool) -> Order | None:
+    def _weights(self, network: Network) -> Ints:
+        bits = network.quarter_bits
+        return bits.clip(max=_PATTERN_QUARTER_BITS) if self.in_patterns else bits
+
+    def _order(
+        self, network: Network, bias: Floats, bits: float, *, is_sweep: bool
+    ) -> Order | None:
         found, work = greedy_order(
             network.starts,
             network.variables,
-            network.quarter_bits,
+            self._weights(network),
             network.is_counted,
             bias,
             is_sweep,
-            int(4 * (self.bits + _NEAR_MISS_BITS)),
+            int(4 * bits),
             int(min(self._allowance() / _PER_ORDER_WORK, 2.0**62)),
             self.stop.flag,
         )

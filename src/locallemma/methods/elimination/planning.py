@@ -9,29 +9,39 @@ import numpy as np
 from locallemma.methods.elimination._cost import estimate, factors_in_bags
 from locallemma.methods.elimination.orders import WIDEST_BITS, Order, Search
 from locallemma.model.arrays import Indices, Ints, Offsets
-from locallemma.model.system import System
+from locallemma.model.system import NOT_ALL_EQUAL, System
 from locallemma.running.stop import Stop
 
 # Seconds, as measured.
 _PER_RUN, _PER_ENTRY, _PER_CELL, _PER_RELATION = 2e-4, 8e-9, 4e-8, 4e-5
+_PER_BACKWARD_LIMB, _PER_FRACTION, _PER_FRACTION_LIMB_PAIR = 4e-9, 5e-6, 1e-8
+_PER_DRAW, _PER_LOOKUP = 5e-8, 6e-9
 
 _MOST_ROWS = 1 << 21  # of one relation; it is listed and sorted in one go
-_HOPEFUL_BITS = 64
+_SEARCH_SHARE = 0.05
+_HOPEFUL_BITS, _HOPEFUL_SHARE = 64, 0.02
+_PATTERN_BITS = 8  # a table of patterns is in reach with so many more bits than a full one
+_WIDEST_PATTERN = 63
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`cost` estimates the seconds, and `memory` the bytes, that `count` takes.
+    """The estimated seconds of a count or of a sampler's start, of all marginals, and of a sample.
 
-    A run gives up after about `give_up_after` seconds.
+    A count takes about `memory` bytes. A run gives up after about `give_up_after` seconds.
     """
 
     cost: float
+    marginals_cost: float
+    sample_cost: float
     memory: float
     order: Order
     member_starts: Offsets
     members: Ints  # the factors within each bag
-    n: int = 0  # the system's variables
+    #: If not zero, so many colours are interchangeable, and a table has an entry for each pattern
+    #: of equal and unequal ones.
+    colors: int
+    n: int  # the system's variables
     give_up_after: float = math.inf
 
     @property
@@ -54,21 +64,40 @@ def plan(
     `NoAnswerError` after a fixed amount of work, worth about `max_cost`.
     """
     bits = _HOPEFUL_BITS if hopeful else min(math.log2(1 + max_cost / _PER_ENTRY), WIDEST_BITS)
-    best = Search(partial(_priced, hopeful, stop), stop, max_cost, bits).run(system, projection)
-    if best is None:
-        return None
-    n = min(system.n, best.order.network.n)
-    return replace(best, n=n, give_up_after=max_cost if hopeful else math.inf)
+    share = _HOPEFUL_SHARE if hopeful else _SEARCH_SHARE
+    price = partial(priced, n=system.n, stop=stop, hopeful=hopeful)
+    best, colors = None, _interchangeable_colors(system) if projection is None else 0
+    if colors:
+        in_patterns = partial(price, colors=colors)
+        search = Search(in_patterns, stop, max_cost, bits + _PATTERN_BITS, share, in_patterns=True)
+        best = search.run(system, None)
+    # Patterns are never more than assignments, but cannot take a long constraint as a chain.
+    if not colors or np.diff(system.starts).max() > 3:
+        search = Search(price, stop, best.cost if best else max_cost, bits, share)
+        best = search.run(system, projection) or best
+    return replace(best, give_up_after=max_cost) if best and hopeful else best
 
 
-def _priced(hopeful: bool, stop: Stop, order: Order) -> Plan | None:
+def _interchangeable_colors(system: System) -> int:
+    """Their number, if there are three or more and no constraint or weight tells them apart."""
+    if len(system.domains) != 1 or not system.m or (system.rule_of != NOT_ALL_EQUAL).any():
+        return 0
+    [domain] = system.domains
+    is_plain = domain[0] > 0 and domain.count(domain[0]) == len(domain)
+    return len(domain) if is_plain and len(domain) > 2 and np.diff(system.starts).all() else 0
+
+
+def priced(
+    order: Order, *, n: int, stop: Stop, hopeful: bool = False, colors: int = 0
+) -> Plan | None:
+    """The plan of an order for a system of `n` variables, unless a table cannot be made."""
     network = order.network
-    if network.row_counts.max(initial=0) > _MOST_ROWS:
+    if network.row_counts.max(initial=0) > _MOST_ROWS or (colors and order.width > _WIDEST_PATTERN):
         return None
     scopes = network.starts, order.step_of[network.variables]
     members = factors_in_bags(order.bag_starts, order.bags, *scopes, stop.flag)
     stop.check()
-    cost, memory = estimate(
+    cost, memory, products, bits, lookups = estimate(
         order.bag_starts,
         order.bags,
         *members,
@@ -77,7 +106,16 @@ def _priced(hopeful: bool, stop: Stop, order: Order) -> Plan | None:
         network.entry_bits,
         network.value_bits[order.variables],
         network.weight_bits[order.variables],
+        colors,
+        hopeful,
     )
     cost += _PER_RUN + _PER_RELATION * len(network.relations)
     cost += _PER_CELL * float((network.row_counts * np.diff(network.starts)).sum())
-    return Plan(cost, memory, order, *members)
+    # Going back, every number is as long as the count, and so is each share before it is reduced.
+    limbs, values = 1 + bits / 64, int(network.sizes[:n].sum())
+    backward = 2 * cost + _PER_BACKWARD_LIMB * products * limbs
+    backward += values * (_PER_FRACTION + _PER_FRACTION_LIMB_PAIR * limbs**2)
+    marginals_cost = cost + (0 if colors else backward)
+    sample_cost = _PER_DRAW * network.n + _PER_LOOKUP * lookups
+    n = min(n, network.n)
+    return Plan(cost, marginals_cost, sample_cost, memory, order, *members, colors, n)

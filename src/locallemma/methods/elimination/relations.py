@@ -88,27 +88,31 @@ class Soft:
     is_function = False
 
     @cached_property
+    def _unit_of_tops(self) -> Fraction:
+        return common_unit(self.factor.tops)
+
+    @property
     def unit(self) -> Fraction:
-        return common_unit(self.factor.entries)
+        return self._unit_of_tops / self.factor.over
 
     @property
     def bits(self) -> float:
         """The logarithm of the largest of `multiples`."""
-        return math.log2(in_units([self.factor.largest], self.unit)[0])
+        return math.log2(in_units([max(self.factor.tops)], self._unit_of_tops)[0])
 
     @property
     def row_count(self) -> float:
-        return np.count_nonzero(self.factor.is_positive)
+        return float(np.count_nonzero(self.factor.is_positive))
 
     def rows(self) -> Ints:
         return np.argwhere(self.factor.is_positive.reshape(self.factor.sizes)).astype(np.int32)
 
     def multiples(self) -> tuple[int, ...]:
         """Each row's entry, in `unit`s."""
-        return in_units([entry for entry in self.factor.entries if entry], self.unit)
+        return in_units([top for top in self.factor.tops if top], self._unit_of_tops)
 
     def table(self, sizes: Ints) -> Floats:
-        return self.factor.scaled
+        return self.factor.shares
 
 
 #: Each lists its `rows` for sparse tables, and has a flat `table`, last variable fastest.

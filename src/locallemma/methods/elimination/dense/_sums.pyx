@@ -13,7 +13,7 @@ ctypedef fused Value:
     uint8_t
     uint16_t
 
-cdef extern from "passes.hpp" namespace "dense" nogil:
+cdef extern from "passes.h" namespace "dense" nogil:
     cdef struct Wide:
         double mantissa
         int64_t exponent

@@ -21,7 +21,7 @@ Wides = NDArray[np.void]
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The fields of `Tree` in `tree.hpp`, and then what only Python needs."""
+    """The fields of `Tree` in `tree.h`, and then what only Python needs."""
 
     bag_starts: Offsets
     bags: Ints

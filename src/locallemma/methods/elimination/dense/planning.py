@@ -17,6 +17,7 @@ _PER_RUN, _PER_STEP, _PER_RELATION, _PER_FACTOR = 5e-4, 6e-7, 1e-5, 2e-7
 _PER_CELL, _PER_TERM, _PER_READ, _PER_BYTE = 1.5e-8, 8e-10, 8e-10, 3e-10
 _PER_DRAW, _PER_LOOKUP = 2e-8, 8e-9
 _BACKWARD_FACTOR = 3
+_SEARCH_SHARE = 0.2
 
 #: The bytes of a double, and of one with an exponent of its own.
 NARROW_BYTES, WIDE_BYTES = 8, 16
@@ -59,7 +60,7 @@ def plan(
     memory = usable_memory(memory_limit)
     bits = min(math.log2(1 + min(max_cost / _PER_TERM, memory / NARROW_BYTES)), WIDEST_BITS)
     price = partial(_priced, memory, keep, max_cost)
-    best = Search(price, stop, max_cost, bits).run(system, projection)
+    best = Search(price, stop, max_cost, bits, _SEARCH_SHARE).run(system, projection)
     return None if best is None else replace(best, n=min(system.n, best.order.network.n))
 
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "wide.hpp"
+#include "wide.h"
 
 // The wider instructions round as the narrow ones do, so every machine gets the same bits.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
@@ -97,22 +97,20 @@ class Product {
 
 public:
     // Each target gets the product of the operands over `axes`, summed over the axes that it
-    // lacks. Returns the most additions that a term passes on the way to the last target.
-    int64_t run(const Shape& shape, Axes axes, const Tables& operands, const Tables& targets,
-                const volatile int32_t* stop) {
+    // lacks.
+    void run(const Shape& shape, Axes axes, const Tables& operands, const Tables& targets,
+             const volatile int32_t* stop) {
         lay_out(shape, axes, operands, targets);
         // A lone target that lacks at most the summed variable is cleared while in the cache.
-        bool is_plain = targets.size() == 1 && (targets[0].axes | shape.own()) == (axes | shape.own());
-        bool sums = targets[0].axes != axes;
+        Axes summed = axes & ~targets[0].axes;
+        bool is_plain = targets.size() == 1 && !(summed & ~shape.own());
         if (!is_plain)
             for (auto& target : targets) std::fill_n(target.entries, shape.size(target.axes), 0.);
         do {
-            if (is_plain && (!sums || digits[0] == 0)) std::fill_n(lanes.back().entries, block, 0.);
+            if (is_plain && !(summed && digits[0])) std::fill_n(lanes.back().entries, block, 0.);
             if (fill_terms(operands.size()))
                 for (size_t i = operands.size(); i < lanes.size(); i++) add_terms(lanes[i]);
         } while (advance(shape) && !*stop);
-        int64_t summed = shape.size(axes & ~targets.back().axes);
-        return lanes.back().width == 1 ? block + summed / block : summed;
     }
 
 private:
@@ -153,7 +151,8 @@ private:
             int64_t size = shape.sizes[__builtin_ctzll(inner)];
             int32_t step = present & inner & -inner ? stride : 0;
             for (int64_t value = 1; value < size; value++)
-                for (int64_t i = 0; i < done; i++) places[value * done + i] = places[i] + value * step;
+                for (int64_t i = 0; i < done; i++)
+                    places[value * done + i] = places[i] + value * step;
             done *= size, stride *= step ? size : 1;
         }
         return start;

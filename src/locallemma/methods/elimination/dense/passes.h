@@ -3,8 +3,8 @@
 
 #include <deque>
 
-#include "product.hpp"
-#include "tree.hpp"
+#include "product.h"
+#include "tree.h"
 
 namespace dense {
 
@@ -82,18 +82,14 @@ public:
             if (tree.is_root(step)) *own = 1.;
             enter(step);
             operands.push_back({own, shape.all() & ~shape.own()});
-            targets.clear();
-            for (int32_t child = tree.first_child[step]; child >= 0; child = tree.next_sibling[child])
-                if (tree.is_counted[child])
-                    targets.push_back({outside + outside_places[child], axes_of_sums(child)});
             marginal.resize(tree.sizes[step]);
-            targets.push_back({marginal.data(), shape.own()});
-            int64_t additions = product.run(shape, shape.all(), operands, targets, stop);
+            double additions = spread(step, outside, outside_places, marginal.data());
             if (*stop) return STOPPED;
-            for (int32_t child = tree.first_child[step]; child >= 0; child = tree.next_sibling[child]) {
+            for (int32_t child : tree.children(step)) {
                 if (!tree.is_counted[child]) continue;
-                divide_out(outside + outside_places[child], sums + places[child], tree.lengths[child]);
-                inherited[child] = inherited[step] + shape.size(shape.all() & ~axes_of_sums(child)) + 3;
+                int64_t length = tree.lengths[child];
+                divide_out(outside + outside_places[child], sums + places[child], length);
+                inherited[child] = inherited[step] + shape.size(shape.all()) / length + 3;
             }
             if (guard.is_tripped()) return OUT_OF_RANGE;
             Wide total = 0.;
@@ -127,11 +123,12 @@ private:
         operands.push_back(fresh(shape.own()));
         for (int32_t rank = 0; rank < tree.sizes[step]; rank++)
             convert(tree.weight(step, rank), operands[0].entries[rank]);
-        for (int64_t factor = tree.factor_starts[step]; factor < tree.factor_starts[step + 1]; factor++)
-            add_factor(factor);
-        for (int32_t child = tree.first_child[step]; child >= 0; child = tree.next_sibling[child])
+        for (int64_t factor : tree.factors(step)) add_factor(factor);
+        for (int32_t child : tree.children(step))
             operands.push_back({sums + places[child], axes_of_sums(child)});
-        if (shape.size(shape.all()) > 4 * Shape::BLOCK) group_operands();
+        group(operands, [&](Table<Number> joint) {
+            product.run(shape, joint.axes, members, {joint}, stop);
+        });
     }
 
     Axes axes_of(const int32_t* first, const int32_t* last) const {
@@ -141,7 +138,8 @@ private:
     }
 
     Axes axes_of_sums(int32_t step) const {
-        return axes_of(tree.bags + tree.bag_starts[step], tree.bags + tree.bag_starts[step + 1] - 1);
+        const int64_t* ends = tree.bag_starts + step;
+        return axes_of(tree.bags + ends[0], tree.bags + ends[1] - 1);
     }
 
     Table<Number> fresh(Axes axes) {
@@ -168,61 +166,80 @@ private:
         }
     }
 
-    // A group has all the axes of a block or none, as such tables are the quickest to multiply.
-    void group_operands() {
-        Axes inner = shape.inner(shape.all() & ~shape.own());
+    // Sums the product of the operands into each child's table, and into `marginal`. Returns the
+    // most additions that a term passes on its way to that.
+    int64_t spread(int32_t step, Number* outside, const int64_t* outside_places, Number* marginal) {
+        targets.clear();
+        for (int32_t child : tree.children(step))
+            if (tree.is_counted[child])
+                targets.push_back({outside + outside_places[child], axes_of_sums(child)});
+        Table<Number> blocks = fresh(shape.inner(shape.all() & ~shape.own()) | shape.own());
+        targets.push_back(blocks);
+        std::vector<std::pair<Table<Number>, Tables>> groups;
+        group(targets, [&](Table<Number> joint) { groups.push_back({joint, members}); });
+        product.run(shape, shape.all(), operands, targets, stop);
+        groups.push_back({blocks, {{marginal, shape.own()}}});
+        for (auto& [joint, parts] : groups) product.run(shape, joint.axes, {joint}, parts, stop);
+        int64_t size = shape.size(blocks.axes);
+        return shape.size(shape.all()) / size + size / tree.sizes[step];
+    }
+
+    // Puts joint tables in the place of small ones, and calls `link` on each with its `members`.
+    // A joint table has all the axes of a block or none, as such are the quickest to handle.
+    template <class Link>
+    void group(Tables& tables, Link link) {
         int64_t most = std::min(GROUP, shape.size(shape.all()) / GROUP_SHARE);
-        auto padded = [&](Axes axes) { return axes & inner ? axes | inner : axes; };
-        ungrouped.swap(operands), operands.clear();
-        while (!ungrouped.empty() && !*stop) {
-            Table<Number> first = ungrouped.back();
+        if (most * GROUP_SHARE <= 4 * Shape::BLOCK) return;
+        Axes inner = shape.inner(shape.all() & ~shape.own());
+        ungrouped.swap(tables), tables.clear();
+        while (!ungrouped.empty()) {
+            Table<Number> table = ungrouped.back();
             ungrouped.pop_back();
-            Axes axes = padded(first.axes);
-            members.assign(1, first);
-            size_t kept = 0;
-            if (shape.size(axes) <= most) {
-                for (auto table : ungrouped)
-                    if (!(table.axes & inner) == !(axes & inner) && shape.size(axes | table.axes) <= most)
-                        axes |= table.axes, members.push_back(table);
+            Axes axes = table.axes & inner ? table.axes | inner : table.axes;
+            if (shape.size(axes) <= most && !*stop) {
+                members.assign(1, table);
+                size_t kept = 0;
+                for (auto other : ungrouped) {
+                    bool is_alike = !(other.axes & inner) == !(axes & inner);
+                    if (is_alike && shape.size(axes | other.axes) <= most)
+                        axes |= other.axes, members.push_back(other);
                     else
-                        ungrouped[kept++] = table;
-                ungrouped.resize(kept);
-                if (members.size() > 1 || axes != first.axes) {
-                    targets.assign(1, first = fresh(axes));
-                    product.run(shape, axes, members, targets, stop);
+                        ungrouped[kept++] = other;
                 }
+                ungrouped.resize(kept);
+                if (members.size() > 1 || axes != table.axes) link(table = fresh(axes));
             }
-            operands.push_back(first);
+            tables.push_back(table);
         }
-        ungrouped.clear();
     }
 };
 
 template <class Number>
-Outcome forward(const Tree& tree, void* sums, const int64_t* places, const int32_t* stop, Wide& total) {
+Outcome forward(const Tree& tree, void* sums, const int64_t* places, const int32_t* stop,
+                Wide& total) {
     return Passes<Number>(tree, (Number*)sums, places, stop).forward(total);
 }
 
 template <class Number>
-Outcome backward(const Tree& tree, void* sums, const int64_t* places, const int32_t* stop, void* outside,
-                 const int64_t* outside_places, Wide* shares, const int64_t* share_starts, double& roundings) {
+Outcome backward(const Tree& tree, void* sums, const int64_t* places, const int32_t* stop,
+                 void* outside, const int64_t* outside_places, Wide* shares,
+                 const int64_t* share_starts, double& roundings) {
     return Passes<Number>(tree, (Number*)sums, places, stop)
         .backward((Number*)outside, outside_places, shares, share_starts, roundings);
 }
 
 // The weight of each value of the step's variable, given the values and ranks of later steps.
 template <class Number>
-void weigh(const Tree& tree, const void* sums, const int64_t* places, int32_t step, int32_t* chosen,
-           const int32_t* ranks, Wide* weights) {
+void weigh(const Tree& tree, const void* sums, const int64_t* places, int32_t step,
+           int32_t* chosen, const int32_t* ranks, Wide* weights) {
     int32_t size = tree.sizes[step];
     for (int32_t rank = 0; rank < size; rank++) {
         chosen[step] = tree.value(step, rank);
         Wide weight = tree.weight(step, rank);
-        for (int64_t factor = tree.factor_starts[step]; factor < tree.factor_starts[step + 1]; factor++)
-            weight = weight * tree.entry(factor, chosen);
+        for (int64_t factor : tree.factors(step)) weight = weight * tree.entry(factor, chosen);
         weights[rank] = weight;
     }
-    for (int32_t child = tree.first_child[step]; child >= 0; child = tree.next_sibling[child]) {
+    for (int32_t child : tree.children(step)) {
         int64_t place = places[child], stride = 1;
         for (int64_t i = tree.bag_starts[child]; i < tree.bag_starts[child + 1] - 2; i++)
             place += stride * ranks[tree.bags[i]], stride *= tree.sizes[tree.bags[i]];

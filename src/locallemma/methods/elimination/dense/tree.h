@@ -4,11 +4,24 @@
 #include <algorithm>
 #include <vector>
 
-#include "wide.hpp"
+#include "wide.h"
 
 namespace dense {
 
 constexpr int32_t CLAUSE = -1;
+
+// The numbers from `at` up to `last`, or along the links in `next`.
+template <class Index>
+struct Range {
+    Index at, last;
+    const Index* next;
+
+    Range begin() const { return *this; }
+    Index end() const { return last; }
+    Index operator*() const { return at; }
+    void operator++() { at = next ? next[at] : at + 1; }
+    bool operator!=(Index other) const { return at != other; }
+};
 
 // Variables are named by their steps, and their values by rank among those of positive weight.
 struct Tree {
@@ -36,6 +49,10 @@ struct Tree {
 
     Wide weight(int32_t step, int32_t rank) const { return weights[value_starts[step] + rank]; }
     int32_t value(int32_t step, int32_t rank) const { return values[value_starts[step] + rank]; }
+    Range<int64_t> factors(int32_t step) const {
+        return {factor_starts[step], factor_starts[step + 1], nullptr};
+    }
+    Range<int32_t> children(int32_t step) const { return {first_child[step], -1, next_sibling}; }
     bool is_root(int32_t step) const { return bag_starts[step + 1] - bag_starts[step] == 1; }
 
     // The factor's entry, where each step has the value in `chosen`.
