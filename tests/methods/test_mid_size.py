@@ -3,6 +3,7 @@
 These are sparse enough for leaves and sweeps to be tight, so a term left out of one shows.
 """
 
+import math
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -29,6 +30,7 @@ FAMILIES = {
     "colourings": (["not_all_equal", "not_all_equal", "clause"], [3, 3, 4]),
     "clauses and diagrams": (["clause", "clause", "at_most", "table"], [2]),
     "everything": (["clause", "not_all_equal", "at_most", "table"], [2, 2, 3]),
+    "factors": (["factor", "factor", "factor", "clause"], [2, 2, 3]),
 }
 TOLERANCES = [10.0, *(4.0**-power for power in range(1, 13))]
 
@@ -55,6 +57,9 @@ def banded_case(seed, family):
         elif kind == "at_most":
             terms = tuple((1,) + (0,) * (len(case.weights[v]) - 1) for v in scope)
             case.draft.add_rule(scope, Linear(terms, None, max(len(scope) - 2, 1)))
+        elif kind == "factor":
+            entries = math.prod(len(case.weights[v]) for v in scope[:2])
+            case.add_factor(scope[:2], rng.choices([8, 9, 10], k=entries))
         else:
             case.add_random(rng, kind, scope)
     return case
@@ -94,7 +99,7 @@ def misses(job, items, truth, *, marginals):
 
 def certified_jobs(seeds, family, method):
     for seed in seeds:
-        job = method.of(simplify(banded_case(seed, family).system))
+        job = method.of(simplify(banded_case(seed, family).system.hardened))
         if job.heavy_price < 1:
             yield seed, job
 

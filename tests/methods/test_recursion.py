@@ -14,8 +14,7 @@ from locallemma.model.simplify import simplify
 from locallemma.running.stop import Stop
 from locallemma.running.workers import Threads
 from tests.checks import encloses
-from tests.model.test_kinds import holds
-from tests.problems import Case, random_case
+from tests.problems import SOFT_KINDS, Case, entry, random_case
 
 TOLERANCES = [10.0, *(3.0**-power for power in range(1, 14)), 0.0]
 
@@ -28,7 +27,7 @@ def true_factors(case, system):
     """P[A_c | the earlier ones hold] for each constraint of `system`, while that is defined."""
     alive = Case.on(case.weights).solutions
     for constraint in range(system.m):
-        left = {row: weight for row, weight in alive.items() if holds(system, constraint, row)}
+        left = {row: weight for row, weight in alive.items() if entry(system, constraint, row)}
         yield 1 - Fraction(sum(left.values())) / sum(alive.values())
         alive = left
         if not alive:
@@ -128,3 +127,21 @@ def test_any_number_of_threads_gives_the_same_interval():
     found = {count(system, threads).narrow(0.02) for threads in (1, 2, 5)}
     assert len(found) == 1
     assert found.pop().width <= 0.02
+
+
+def test_a_hardened_network_is_enclosed_though_its_extra_variables_have_no_accounts():
+    for seed in range(150):
+        case = random_case(seed, kinds=SOFT_KINDS, assignments=100, most_constraints=5)
+        if case.count:
+            seen = []
+            count(simplify(case.system.hardened)).narrow(1e-6, seen.append)
+            truth = Fraction(case.count) / case.draft.scale
+            assert all(encloses(bounds, truth) for bounds in seen), seed
+
+
+def test_a_pause_follows_the_work_and_not_the_clock():
+    system = simplify(random_cnf(3000, 9, 8, seed=1).system())
+    first, second = count(system), count(system, 3)
+    assert first.narrow(0, seconds=0.01) == second.narrow(0, seconds=0.01)
+    assert first.spent == second.spent >= 0.01
+    second.close()

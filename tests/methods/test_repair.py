@@ -8,6 +8,7 @@ import pytest
 from locallemma.kernel._lanes import all_hold
 from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
+from locallemma.lemma.certificate import certify
 from locallemma.methods import resampling
 from locallemma.methods.rejection import Rejection
 from locallemma.methods.repair import Repair
@@ -16,7 +17,7 @@ from locallemma.model.simplify import simplify
 from locallemma.running.batches import Batch
 from locallemma.running.stop import Stop
 from tests.checks import SIGNIFICANCE, p_value
-from tests.problems import Case, random_case
+from tests.problems import Case, random_case, weighed
 
 
 def draw(job, count, seed=1, first=0):
@@ -140,3 +141,15 @@ def test_the_final_check_finds_exactly_the_violating_rows():
         for row in np.ndindex(*case.system.sizes):
             mixed = np.insert(good, seed * 7 % (len(good) + 1), row, axis=0)
             assert all_hold(view, mixed) == (row in case.solutions), seed
+
+
+@pytest.mark.parametrize("low", [15, 17])
+def test_members_whose_budgets_leave_nothing_beyond_their_own_loads(low):
+    """Triangles of factors, the first close to the limit of the lemma."""
+    case = Case.on([[1, 2]] * 3)
+    for pair in itertools.combinations(range(3), 2):
+        case.add_factor(pair, [20, low, 20, low + 1])
+    system = case.system.hardened
+    job = replace(Repair.of(system), limits=certify(system, slack=0.01).limits)
+    assert job.heavy_price == 0
+    assert p_value(draw(job, 400_000), weighed(system)) > SIGNIFICANCE

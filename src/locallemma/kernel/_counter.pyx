@@ -156,7 +156,7 @@ cdef class Counter:
                 return 0
         elif around.obstacle == NOBODY:
             if h.form == DIAGRAM:
-                self.sweep_diagram(h, &sweep)
+                self.sweep_diagram(h, &around, &sweep)
             else:
                 sweep_clause(f, &self.twins, h, &around, &sweep)
             out[0] = meet(out[0], sweep.result)
@@ -238,11 +238,14 @@ cdef class Counter:
             if j.form != SAFE:
                 self.bound(j, influence, &violation)
                 require(out, violation)
-                if out.hi > 0:
+                # Within a sweep, nothing is asked after the last one.
+                if out.hi > 0 and (at + 1 < near.count or not self.leaves_only):
                     add(f, j)
         return 0
 
-    cdef int sweep_diagram(self, const Constraint* h, Sweep* sweep) except -1 nogil:
+    cdef int sweep_diagram(
+        self, const Constraint* h, const Neighbourhood* around, Sweep* sweep
+    ) except -1 nogil:
         """One level for a diagram, whose violating branches are too many to walk.
 
         Each variable's marginal is enclosed once, whatever values the earlier ones took: their
@@ -277,7 +280,8 @@ cdef class Counter:
                 sweep.widest, sweep.variable = self.widest_cut, h.variables[position]
             normalise(scratch, f.flat.weight + site.row, site.size, f.error, marginals[position])
             for value in range(site.size):
-                if marginals[position][value].hi > 0:
+                # Only the neighbours on later variables read these.
+                if marginals[position][value].hi > 0 and around.ends[position] < around.found.count:
                     site.pin = value
                     for at in range(near.count):
                         self.poll()

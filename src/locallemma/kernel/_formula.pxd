@@ -5,7 +5,7 @@ Whatever budgets it is given, `G` stays certified: a constraint joins only if it
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from locallemma.kernel._kinds cimport rounded_up, value_masses, walk_back
+from locallemma.kernel._kinds cimport fee, rounded_up, value_masses, walk_back
 from locallemma.kernel._state cimport *
 from locallemma.kernel._view cimport View
 
@@ -23,20 +23,29 @@ cdef struct Constraints:
 
 cdef inline bint fits(Formula* f, const Constraint* h) noexcept nogil:
     cdef const Account* account
-    cdef bint result = h.price < MOST_PRICE
+    cdef bint result = member_price(h) < MOST_PRICE
     cdef int32_t position
     for position in range(h.size):
         if is_free(h, position):
             account = loaded(f, h, position)
-            result &= account.load + h.load <= account.limit
+            result &= account.load + h.load <= account.limit or (
+                account.limit == 0 and not h.is_lopsided and is_private(f, h.variables[position])
+            )
     return result
+
+
+cdef inline double unpaid(const Formula* f, const Constraint* h, int32_t position) noexcept nogil:
+    """At least what is left of a price once a pin frees a diagram from its fee on this variable."""
+    cdef double paid = fee(f.sites + h.variables[position], False, 0)
+    return 1 / (1 + min(max(paid - h.load * (h.state == ADMITTED), 0.0), 10.0))
 
 
 cdef inline void spread_mass(Formula* f, const Constraint* h, double sign) noexcept nogil:
     """No entry needs to pass 1, since what it bounds is a probability."""
     cdef const Site* site
     cdef const double* masses
-    cdef double price = h.price * (1 + 4 * f.error), share
+    cdef double price = (h.price if h.state == HEAVY else member_price(h)) * (1 + 4 * f.error)
+    cdef double left, share
     cdef int32_t position, value
     f.with_mass += <int64_t>sign
     if h.form == DIAGRAM:
@@ -45,8 +54,9 @@ cdef inline void spread_mass(Formula* f, const Constraint* h, double sign) noexc
             masses = value_masses(f, h, position)
             if h.values[position] == FREE:
                 site = f.sites + h.variables[position]
+                left = price / h.chance * unpaid(f, h, position)
                 for value in range(site.size):
-                    share = min(1.0, price / h.chance * (masses[value] + TINY))
+                    share = min(1.0, left * (masses[value] + TINY))
                     f.mass[site.masses + value] += sign * rounded_up(share)
         return
     share = sign * rounded_up(min(1.0, price if h.form == ATOM else price * f.peak[h.origin]))

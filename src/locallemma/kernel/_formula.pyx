@@ -3,9 +3,10 @@
 from libc.math cimport log
 
 from locallemma.kernel._kinds cimport (
-    chance_of_all, fee, load_at, set_worth, weigh_all_equal, weigh_diagram
+    chance_of_all, fee, own_accounts, set_load, set_worth, weigh_all_equal, weigh_diagram
 )
 from locallemma.kernel._products cimport add_product, log_of, multiply
+from locallemma.kernel._rebates cimport least_rebate
 from locallemma.kernel._view cimport Domain, address
 from locallemma.model._packed cimport CLAUSE, NOT_ALL_EQUAL
 
@@ -43,7 +44,7 @@ cdef class Workspace:
         f.stack = <char*>self.allocate(f.capacity, False)
         f.top = 64  # an offset of zero ends a list
         f.safe.form, f.violated.form = SAFE, VIOLATED
-        f.violated.chance = f.violated.price = 1
+        f.violated.chance = f.violated.price = f.violated.rebate = 1
         # Every loop multiplies or adds numbers of one sign, so relative errors add up, at 2^-53 a
         # rounding. A step below allows four, and no step needs them all, which covers the terms
         # of second order:
@@ -67,6 +68,8 @@ cdef class Workspace:
             masses += domain.size + 1
             for account in range(3):
                 f.sites[variable].accounts[account].limit = limit[variable, account]
+            if is_private(f, variable):
+                f.sites[variable].accounts[GENERAL].limit = 0
 
         self.arrays.append(np.full(longest, FREE, np.int32))
         cdef const int32_t* unpinned = <int32_t*>address(self.arrays[len(self.arrays) - 1])
@@ -106,7 +109,7 @@ cdef class Workspace:
                 weigh_diagram(f, h)
             if h.chance == 0:
                 h.form = SAFE
-            h.load = load_at(f, h.price)
+            set_load(f, h, least_rebate(h.price, own_accounts(f, h)))
 
     def log_chances(self):
         cdef Formula* f = &self.formula

@@ -9,6 +9,7 @@ from libc.stdint cimport int32_t
 from libc.string cimport memset
 
 from locallemma.kernel._products cimport multiply, times_exp
+from locallemma.kernel._rebates cimport quick_rebate
 from locallemma.kernel._state cimport *
 from locallemma.kernel._view cimport follow
 from locallemma.model._packed cimport Layer, Shape
@@ -33,6 +34,27 @@ cdef inline double fee(const Site* site, bint is_lopsided, int32_t value) noexce
     if is_lopsided:
         return total + site.accounts[1 - value].limit
     return total + site.accounts[0].limit + site.accounts[1].limit
+
+
+cdef inline int32_t own_accounts(const Formula* f, const Constraint* h) noexcept nogil:
+    """How many budgets `h` both loads and pays for."""
+    cdef int32_t position, count = 0
+    if not h.is_lopsided:
+        for position in range(h.size):
+            if is_free(h, position):
+                count += f.sites[h.variables[position]].accounts[GENERAL].limit > 0
+    return count
+
+
+cdef inline void set_load(const Formula* f, Constraint* h, float rebate) noexcept nogil:
+    h.rebate = rebate
+    h.load = load_at(f, member_price(h))
+
+
+cdef inline void set_pinned_load(const Formula* f, Constraint* h) noexcept nogil:
+    """A rebate of a few hundredths is not worth working out for a passing form."""
+    cdef bint is_worth_it = not h.is_lopsided and h.price * h.size > 0.1
+    set_load(f, h, quick_rebate(h.price, own_accounts(f, h)) if is_worth_it else 1)
 
 
 cdef inline void set_worth(Constraint* h, Product chance, double fees) noexcept nogil:
@@ -175,7 +197,7 @@ cdef inline Constraint* pinned_atom(Formula* f, Constraint* h, int32_t colour) e
     out[0] = h[0]
     out.variables, out.values, out.size, out.form, out.state = variables, values, size, ATOM, NEW
     set_worth(out, chance, fees)
-    out.load = load_at(f, out.price)
+    set_pinned_load(f, out)
     return out
 
 
@@ -198,7 +220,7 @@ cdef inline Constraint* pinned_diagram(Formula* f, Constraint* h) except NULL no
         return &f.safe
     if out.chance > 0.5 and walk_back(f, out, False) == 0:
         return &f.violated
-    out.load = load_at(f, out.price)
+    set_pinned_load(f, out)
     return out
 
 

@@ -1,5 +1,6 @@
 """The sampler's lists of constraints: finding, pinning and comparing them."""
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 from libc.string cimport memcmp
 
@@ -47,6 +48,8 @@ cdef inline int32_t most_loaded(Formula* f, const Constraint* h) noexcept nogil:
     for position in range(h.size):
         if is_free(h, position):
             room = loaded(f, h, position).limit - loaded(f, h, position).load
+            if not h.is_lopsided and is_private(f, h.variables[position]):
+                room = INFINITY
             if best < 0 or room < least:
                 best, least = h.variables[position], room
     return best

@@ -240,7 +240,7 @@ cdef class Repairer:
                     else self.split(tail(listed, at))
                 )
                 break
-            if uniform(self.random) < h.price and self.confirm(h, Constraints(NULL, 0)):
+            if uniform(self.random) < member_price(h) and self.confirm_member(h):
                 found = at
                 break
             change(f, h, ADMITTED)
@@ -259,7 +259,7 @@ cdef class Repairer:
             point -= listed.items[at].price
             if point < 0:
                 self.tally.picks += at > 0
-                if self.confirm(listed.items[at], Constraints(listed.items, at)):
+                if self.confirm(listed.items[at], Constraints(listed.items, at), 1):
                     return at
                 break
         return listed.count
@@ -294,10 +294,14 @@ cdef class Repairer:
                 return at - own
             go_back(f, trial)
 
-    cdef int confirm(self, const Constraint* h, Constraints others) except -1 nogil:
-        """True with probability exactly P_G[A_h, and all `others` hold] / price(h)."""
+    cdef inline int confirm_member(self, const Constraint* h) except -1 nogil:
+        """True with probability exactly P_G[A_h] / member_price(h), for an `h` that would fit."""
+        return self.confirm(h, Constraints(NULL, 0), h.rebate)
+
+    cdef int confirm(self, const Constraint* h, Constraints others, double rebate) except -1 nogil:
+        """True with probability exactly P_G[A_h, and all `others` hold] / (price(h) * rebate)."""
         cdef Formula* f = self.f
-        cdef double coin = uniform(self.random), fees = 0, loads = 0
+        cdef double coin = uniform(self.random) * rebate, fees = 0, loads = 0
         cdef const Account* accounts
         cdef int32_t position, account
         self.tally.confirms += 1
@@ -341,7 +345,7 @@ cdef class Repairer:
             # A clause that agrees with `h` stays in G, since its pinned form implies it.
             agrees = h.is_lopsided and j.is_lopsided and given.items[at].form != SAFE
             if at < in_g and not agrees:
-                multiply(&unspent, 1 - j.price)
+                multiply(&unspent, 1 - member_price(j))
                 near.items[opposed] = j
                 opposed += 1
             if given.items[at].form != SAFE:
@@ -352,10 +356,10 @@ cdef class Repairer:
         for at in range(opposed):
             j = near.items[at]
             change(f, j, OUT)
-            # This ends well with probability (1 - price(j)) / (1 - P_G[A_j]).
-            while uniform(self.random) < j.price:
+            # This ends well with probability (1 - member_price(j)) / (1 - P_G[A_j]).
+            while uniform(self.random) < member_price(j):
                 self.turn()
-                if not self.confirm(j, Constraints(NULL, 0)):
+                if not self.confirm_member(j):
                     return False
         sort(given.items, given.items + live, is_likelier)
         return self.first(Constraints(given.items, live)) == live

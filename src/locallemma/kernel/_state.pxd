@@ -34,8 +34,9 @@ cdef struct Constraint:
     # An atom's violating values. A diagram keeps its whole scope, with its pins or FREE here.
     const int32_t* values
     double chance  # P[A_h], raised to TINY if it is below
-    double price
+    double price  # under the whole budgets, so it holds whether or not this fits
     double load
+    float rebate  # the price's multiplier while this is in G, or would fit
     int32_t size
     int32_t origin  # the input constraint that it is a pinned form of
     int32_t forms_present  # of an input constraint: how many forms of it are in the formula
@@ -126,6 +127,19 @@ cdef inline void* take(Formula* f, int64_t size) except NULL nogil:
 
 cdef inline bint is_free(const Constraint* h, int32_t position) noexcept nogil:
     return h.form != DIAGRAM or h.values[position] == FREE
+
+
+cdef inline bint is_private(const Formula* f, int32_t variable) noexcept nogil:
+    """Whether only one input uses it. Its own account then has no budget, and needs none.
+
+    That takes the formula and whatever is asked of it to hold one form of that input at a time.
+    Only lopsided clauses are ever there twice.
+    """
+    return f.flat.owner_starts[variable + 1] - f.flat.owner_starts[variable] == 1
+
+
+cdef inline double member_price(const Constraint* h) noexcept nogil:
+    return h.price * h.rebate
 
 
 cdef inline Account* loaded(Formula* f, const Constraint* h, int32_t position) noexcept nogil:

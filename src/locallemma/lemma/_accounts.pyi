@@ -5,7 +5,11 @@ def charge(
     accounts: Ints,
     log_chances: Floats,
     budgets: Floats,
+    lopsided: Flags,
     heavy: Flags,
     most_price: float,
 ) -> tuple[Floats, Floats]:
-    """Each constraint's price, and each account's load from those not heavy or too dear."""
+    """Each constraint's price, and each account's load from those not heavy or too dear.
+
+    One that is not heavy is priced as a member, which does not pay for its own load.
+    """

@@ -3,6 +3,7 @@
 from libc.math cimport exp, log1p
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from locallemma.kernel._rebates cimport least_rebate
 from locallemma.kernel._state cimport prefetch
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 
 def charge(
     const int64_t[::1] starts, const int32_t[::1] accounts, const double[::1] log_chances,
-    budgets, heavy, double most_price
+    budgets, lopsided, heavy, double most_price
 ):
     # For each account: what a constraint that loads it pays there, and beside that its load.
     table = np.zeros((len(budgets), 3, 2))
@@ -20,7 +21,7 @@ def charge(
     prices = np.empty(log_chances.shape[0])
     cdef double[:, ::1] account = table.reshape(-1, 2)
     cdef double[::1] price = prices
-    cdef const uint8_t[::1] is_heavy = heavy.view(np.uint8)
+    cdef const uint8_t[::1] is_heavy = heavy.view(np.uint8), is_lopsided = lopsided.view(np.uint8)
     cdef int64_t row, entry, rows = log_chances.shape[0]
     cdef double total
     with nogil:
@@ -31,7 +32,11 @@ def charge(
             for entry in range(starts[row], starts[row + 1]):
                 total += account[accounts[entry], 0]
             total = price[row] = exp(min(total, 700.0))
-            if is_heavy[row] or total >= most_price:
+            if is_heavy[row]:
+                continue
+            if not is_lopsided[row]:
+                total = price[row] = total * least_rebate(total, starts[row + 1] - starts[row])
+            if total >= most_price:
                 continue
             total = total + 0.54 * total * total if total < 0.0625 else -log1p(-total)
             for entry in range(starts[row], starts[row + 1]):

@@ -2,7 +2,8 @@
 
 Each variable has three accounts. A clause on two-valued variables is *lopsided*: it loads the
 account of its falsifying value (0 or 1), and pays for the other value's and for account 2. Any
-other constraint loads account 2 and pays for all three.
+other constraint loads account 2 and pays for all three, less its own load. It has no account on a
+variable that no other constraint uses.
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 
 from locallemma.lemma._accounts import charge
 from locallemma.lemma.parameters import log_chances
-from locallemma.model.arrays import Flags, Floats, Ints
+from locallemma.model.arrays import Flags, Floats, Indices, Ints, offsets
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 
 GENERAL = 2
@@ -58,6 +59,8 @@ def certify(system: System, *, slack: float | None = 0.5) -> Certificate:
             budgets, offenders = search.iterate(heavy, slack * share)
             if not offenders.any():
                 return search.certificate(budgets, heavy)
+        if not heavy.any() and (plain := search.plain_budgets()) is not None:
+            return search.certificate(plain, heavy)
         heavy = heavy | offenders & (search.chances > search.chances[offenders].max() * 0.6)
         if search.chances[heavy].sum() > HOPELESS:
             break
@@ -85,18 +88,33 @@ def strain(system: System, *, is_certified: bool) -> float:
     return math.exp(-least)
 
 
+def culprits(system: System, most: int) -> tuple[Indices, Floats]:
+    """The `most` constraints most to blame if there is no certificate, and their chances.
+
+    They are the heavy ones that would be dearest if every constraint loaded only its bare chance.
+    """
+    origins, split = _origins(system), split_not_all_equal(system)
+    certificate = certify(split, slack=None)
+    if certificate.heavy_price < 1:
+        return np.zeros(0, np.int64), np.zeros(0)
+    search = _Search(split)
+    prices, _ = search.charge(search.summed(search.chances), np.ones(split.m, bool))
+    blame = np.bincount(origins, prices * certificate.heavy)
+    worst = np.argsort(-blame, kind="stable")[: min(most, np.count_nonzero(blame))]
+    return worst, np.bincount(origins, search.chances)[worst]
+
+
 def split_not_all_equal(system: System) -> System:
     """The same problem, with each not-all-equal on two-valued variables as its two clauses.
 
     Each of them pays for half of what the whole did, so denser problems are certified.
     """
-    splits = (system.rule_of == NOT_ALL_EQUAL) & _is_two_valued(system)
-    if not splits.any():
+    origins = _origins(system)
+    if len(origins) == system.m:
         return system
-    origins = np.repeat(np.arange(system.m), 1 + splits)
     result = system.with_constraints(origins)
-    result.rule_of[splits[origins]] = CLAUSE
     is_second = np.diff(origins, prepend=-1) == 0
+    result.rule_of[is_second | np.roll(is_second, -1)] = CLAUSE
     result.values[np.repeat(is_second, np.diff(result.starts))] = 1
     return result
 
@@ -107,6 +125,12 @@ def heavy_last(system: System, certificate: Certificate) -> tuple[System, Flags]
         return system, certificate.lopsided
     order = np.argsort(np.where(certificate.heavy, 1 + certificate.prices, 0), kind="stable")
     return system.with_constraints(order), certificate.lopsided[order]
+
+
+def _origins(system: System) -> Indices:
+    """The constraint that each one of `split_not_all_equal` comes from."""
+    splits = (system.rule_of == NOT_ALL_EQUAL) & _is_two_valued(system)
+    return np.repeat(np.arange(system.m), 1 + splits)
 
 
 def _is_two_valued(system: System) -> Flags:
@@ -125,12 +149,19 @@ class _Search:
         self.lopsided = (system.rule_of == CLAUSE) & _is_two_valued(system)
         lengths = np.diff(system.starts)
         self.accounts: Ints = system.values.copy()
-        self.accounts[np.repeat(~self.lopsided, lengths)] = GENERAL
+        is_general = np.repeat(~self.lopsided, lengths)
+        self.accounts[is_general] = GENERAL
         self.accounts += 3 * system.variables
         self.is_loaded = np.zeros((system.n, 3), bool)
         self.is_loaded.ravel()[self.accounts] = True
         self.is_paid = self.is_loaded[:, [1, 0, 0]] | self.is_loaded[:, [GENERAL]]
         self.is_paid[:, GENERAL] |= self.is_loaded[:, 1]
+        if not self.lopsided.all():
+            is_private = np.diff(system.occurrences[0]) == 1
+            self.is_loaded[is_private, GENERAL] = False
+            is_kept = ~(is_general & is_private[system.variables])
+            self.starts, self.accounts = offsets(is_kept)[self.starts], self.accounts[is_kept]
+            lengths = np.maximum(np.diff(self.starts), 1)
         # The constraints that are likely to be violated are the ones whose fees matter.
         self.size = float(np.average(lengths, weights=self.chances + 1e-300)) if system.m else 1.0
 
@@ -138,7 +169,28 @@ class _Search:
         return np.where(self.is_loaded & self.is_paid, slack / self.size, 0.0)
 
     def charge(self, budgets: Floats, heavy: Flags) -> tuple[Floats, Floats]:
-        return charge(self.starts, self.accounts, self.log_chances, budgets, heavy, MOST_PRICE)
+        return charge(
+            self.starts, self.accounts, self.log_chances, budgets, self.lopsided, heavy, MOST_PRICE
+        )
+
+    def summed(self, loads: Floats) -> Floats:
+        """Budgets that cover these loads, one for each constraint."""
+        spread = np.repeat(loads, np.diff(self.starts))
+        sums = np.bincount(self.accounts, spread, self.is_paid.size).reshape(-1, 3)
+        return np.asarray(sums * self.is_paid, float)
+
+    def plain_budgets(self) -> Floats | None:
+        """Those of the plain lemma's proof, in which each price is `e` times the chance.
+
+        They leave nothing to spare, and serve where the search closes in too slowly.
+        """
+        prices = np.minimum(math.e * self.chances, MOST_PRICE)
+        loads = np.maximum(-np.log1p(-prices), prices + 0.54 * prices**2)
+        budgets = self.summed(loads * (1 + 2.0**-20) + 2.0**-29)  # the kernels round loads up
+        prices, found = self.charge(budgets, np.zeros(len(loads), bool))
+        if (prices >= MOST_PRICE).any() or (found * self.is_paid > self.summed(loads)).any():
+            return None
+        return budgets
 
     def iterate(self, heavy: Flags, slack: float) -> tuple[Floats, Flags]:
         """Budgets, and the constraints to blame if they certify nothing."""

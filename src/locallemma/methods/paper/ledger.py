@@ -102,7 +102,7 @@ class Ledger:
         for _ in range(_MOST_REPRICED):
             self._forms.stop.check()
             form = waiting.pop(next(iter(waiting)))
-            price = _price(form, self._fee(form, budgets))
+            price = self._member_price(form)
             if price >= 0.75:
                 break
             old_entries.setdefault(form.constraint, self._withdraw(form.constraint))
@@ -123,6 +123,12 @@ class Ledger:
             if entry:
                 self._charge(*entry)
         return False
+
+    def _member_price(self, form: Form) -> float:
+        """An `x` of at least `P (1 - x)^k`: on `k` accounts, that much of the budget is its own."""
+        price = _price(form, self._fee(form, self._budgets), most=math.inf)
+        own = sum([account % 3 == 2 for account in self._loaded(form)])
+        return _MARGIN * price / (0.5 + math.sqrt(0.25 + own * price)) if price < 1e30 else 1.0
 
     def _charge(self, form: Form, load: int) -> list[int]:
         self._admitted[form.constraint] = form, load
@@ -155,7 +161,7 @@ class Ledger:
         return account // 3 in form.scope and not is_own_literal
 
 
-def _price(form: Form, paid: float) -> float:
+def _price(form: Form, paid: float, most: float = 1.0) -> float:
     if not paid < 600:
-        return 1.0
-    return min(1.0, (form.chance + _UNDERFLOW) * math.exp(paid) * _MARGIN)
+        return most
+    return min(most, (form.chance + _UNDERFLOW) * math.exp(paid) * _MARGIN)
