@@ -24,6 +24,7 @@ cdef extern from "locallemma/methods/annealing/layout.h" namespace "annealing" n
         const int32_t* owners
         uint32_t planes
         vector[Site] sites
+        void begin(size_t variables) except +
         void add_variable(const double*, uint32_t size, uint32_t first, uint32_t end) except +
         void add_rule(const double* table) except +
         void add_level(const int32_t* edges, int32_t states, int32_t size) except +
@@ -74,6 +75,7 @@ cdef class Annealer:
         self.layout.variables, self.layout.values = net.flat.variables, net.flat.values
         self.layout.rule_of, self.layout.owners = net.flat.rule_of, net.flat.owners
         with nogil:
+            self.layout.begin(net.flat.n)
             for variable in range(net.flat.n):
                 self.layout.add_variable(
                     weights_of(net, variable), size_of(net, variable),
@@ -84,7 +86,7 @@ cdef class Annealer:
     def run(self, uint64_t seed, int passes, int tiles, stop, starts=None, int target=BEST_TARGET):
         if not (1 <= tiles <= 8 and passes >= 1 and 0 <= target <= BEST_TARGET):
             raise ValueError("a batch has 1 to 8 tiles, at least one pass, and a target that is here")
-        memory = np.zeros(8 * <int64_t>self.layout.planes + 8, np.uint64)
+        memory = np.full(8 * <int64_t>self.layout.planes + 8, 0, np.uint64)  # in large pages
         planes = memory[-memory.ctypes.data % 64 // 8:]
         alive, logs = np.full(tiles, 2**64 - 1, np.uint64), np.empty(64 * tiles)
         cdef Order order

@@ -11,15 +11,15 @@ class CrispStep {
     // With no rare value, `q` is 1 or at most 15/16. So `1 - q` keeps its digits, and a draw that
     // is repeated until the constraint holds soon ends.
     bool suits(int32_t constraint) const {
-        uint32_t head = layout.records[layout.record_of[constraint]];
-        if (!objections.are_final || (head & 3) == GENERAL || head >> 2 < 2) return false;
+        if (!objections.are_final || layout.form(constraint) > BIT_NOT_ALL_EQUAL) return false;
+        if (layout.length(constraint) < 2) return false;
         for (const Member& member : members)
             if (!State::is_even(*member.site)) return false;
         return true;
     }
 
     void take(int32_t constraint, bool is_reverse) {
-        record = &layout.records[layout.record_of[constraint]];
+        record = layout.record(constraint);
         patterns = 1 + ((record[0] & 3) == BIT_NOT_ALL_EQUAL);
         find_forced();
         // With each free member set to match, a pattern shows where it has any chance.
@@ -50,7 +50,7 @@ class CrispStep {
     const Objections& objections;
     const std::vector<Member>& members;
     const uint32_t* record;
-    uint32_t patterns, steps = 0;
+    uint32_t patterns;
     std::vector<Bits> free, ones;
 
     uint32_t value_in(uint32_t pattern, size_t member) const {
@@ -69,30 +69,30 @@ class CrispStep {
         room_for(ones, members.size());
         for (size_t at = 0; at < members.size(); ++at) {
             Bits barred[2] = {};
-            for (uint32_t item = members[at].first; item < members[at].end; ++item)
-                barred[objections.items[item].value] |= objections.items[item].lanes;
+            for (int value = 0; value < 2; ++value)
+                for (const Objection& item : objections.about(members[at], value))
+                    barred[value] |= item.lanes;
             ones[at] = barred[0];
             free[at] = ~(barred[0] | barred[1]);
         }
     }
 
     void weigh(const Bits* threats) {
-        bool is_due = ++steps % 32 == 0;
         for (int tile = 0; tile < state.tiles; ++tile) {
+            Tile holds;
+            fill(holds, 1);
             for (uint32_t pattern = 0; pattern < patterns; ++pattern) {
+                Reals chance[PARTS];
+                EACH_PART chance[part] = all(1);
+                for (size_t at = 0; at < members.size(); ++at) {
+                    double weight = members[at].site->weights[value_in(pattern, at)];
+                    EACH_PART chance[part] = scaled_where(Mask::part_of(free[at][tile], part), chance[part], weight);
+                }
                 Mask threat{threats[pattern][tile]};
-                Tile chance;
-                EACH_PART chance[part] = chosen(threat[part], all(1), Reals{});
-                for (size_t at = 0; at < members.size(); ++at)
-                    scale_where(free[at][tile], chance, members[at].site->weights[value_in(pattern, at)]);
-                if (pattern == 0) EACH_PART holds[part] = 1 - chance[part];
-                else EACH_PART holds[part] -= chance[part];
+                EACH_PART holds[part] = chosen(threat[part], holds[part] - chance[part], holds[part]);
             }
-            EACH_PART state.ratios[tile][part] *= holds[part];
-            if (is_due) split(state.ratios[tile], state.powers[tile]);
+            state.ratios[tile].multiply(holds, 1. / 32);
         }
-        state.sums += state.tiles * patterns * (2 + members.size());
+        state.sums += state.tiles * patterns * (3 + members.size());
     }
-
-    Tile holds;
 };

@@ -9,7 +9,7 @@ struct alignas(64) Bits {
     Words parts[BIT_PARTS];
 
     uint64_t& operator[](int tile) { return reinterpret_cast<uint64_t*>(parts)[tile]; }
-    uint64_t operator[](int tile) const { return reinterpret_cast<const uint64_t*>(parts)[tile]; }
+    const uint64_t& operator[](int tile) const { return reinterpret_cast<const uint64_t*>(parts)[tile]; }
 };
 
 #define ANNEALING_BITWISE(op)                                      \
@@ -53,6 +53,7 @@ struct Mask {
     uint64_t word = 0;
 
     unsigned operator[](int part) const { return part_of(word, part); }
+
     void set(int part, unsigned bits) { word |= uint64_t(bits) << part * WIDTH; }
 
     static unsigned part_of(const uint64_t& word, int part) {
@@ -90,6 +91,14 @@ inline Reals two_to(Reals powers) {
     Reals field = powers + 1023;
     return (Reals)((Words)((field > 0 ? field : Reals{}) + 0x1p52) << 52);
 }
+
+template <class Item>
+struct Span {
+    const Item *first, *last;
+
+    const Item* begin() const { return first; }
+    const Item* end() const { return last; }
+};
 
 template <class Item>
 inline Item* room_for(std::vector<Item>& items, size_t count) {

@@ -1,5 +1,7 @@
 // A system as the runs read it. It never changes once built, so threads may share it.
 #pragma once
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -37,8 +39,21 @@ struct Rule {
 };
 
 // A constraint's record starts with `length << 2 | form`. One on bits goes on with
-// `plane << 1 | falsifying value` for each variable, and any other with its own number.
-enum Form : uint32_t { BIT_CLAUSE, BIT_NOT_ALL_EQUAL, GENERAL };
+// `plane << 1 | falsifying value` for each variable, and then a pair's table has its rule's number.
+// Any other has only the constraint's number.
+enum Form : uint32_t { BIT_CLAUSE, BIT_NOT_ALL_EQUAL, BIT_PAIR, GENERAL };
+
+// Reserves room, in large pages if there are any: these arrays are read at random.
+template <class Item>
+void reserve_large(std::vector<Item>& items, size_t count) {
+    items.reserve(count);
+#ifdef MADV_HUGEPAGE
+    constexpr uintptr_t PAGE = 1 << 21;
+    uintptr_t first = (uintptr_t(items.data()) + PAGE - 1) & -PAGE;
+    uintptr_t end = uintptr_t(items.data() + count) & -PAGE;
+    if (first < end) madvise(reinterpret_cast<void*>(first), end - first, MADV_HUGEPAGE);
+#endif
+}
 
 // Picks the variables that a step redraws: no two of them are together in another constraint.
 class Chooser {
@@ -82,6 +97,11 @@ struct Layout {
         return sites[variables[starts[constraint] + position]];
     }
 
+    const uint32_t* record(int32_t constraint) const { return &records[record_of[constraint]]; }
+    Form form(int32_t constraint) const { return Form(*record(constraint) & 3); }
+
+    void begin(size_t variables) { reserve_large(sites, variables); }
+
     void add_variable(const double* weights, uint32_t size, uint32_t first, uint32_t end) {
         uint32_t bits = 1;
         while (size > 1u << bits) ++bits;
@@ -107,8 +127,9 @@ struct Layout {
     void finish() {
         std::vector<uint32_t> filled;
         for (const Site& site : sites) filled.push_back(site.first);
+        reserve_large(reaches, starts[m]);
         reaches.resize(starts[m]);
-        records.reserve(starts[m] + 2 * int64_t(m));
+        reserve_large(records, starts[m] + 2 * int64_t(m) + 16);
         Chooser chooser;
         std::vector<int32_t> chosen;
         for (int32_t constraint = 0; constraint < m; ++constraint) {
@@ -134,17 +155,19 @@ struct Layout {
 
     void add_record(int32_t constraint, std::vector<uint32_t>& filled) {
         uint32_t record = records.size();
-        bool is_on_bits = rule_of[constraint] < 0;
+        int32_t rule = rule_of[constraint];
+        bool is_on_bits = rule < 0 || (length(constraint) == 2 && !rules[rule].levels[0].edges);
         for (int64_t at = starts[constraint]; at < starts[constraint + 1]; ++at) {
             is_on_bits &= sites[variables[at]].size == 2;
             reaches[filled[variables[at]]++] = record << 1 | (values[at] & 1);
         }
-        Form form = rule_of[constraint] == CLAUSE ? BIT_CLAUSE : BIT_NOT_ALL_EQUAL;
+        Form form = rule >= 0 ? BIT_PAIR : rule == CLAUSE ? BIT_CLAUSE : BIT_NOT_ALL_EQUAL;
         record_of.push_back(record);
         records.push_back(uint32_t(length(constraint)) << 2 | (is_on_bits ? form : GENERAL));
         if (!is_on_bits) return records.push_back(constraint);
         for (int64_t at = starts[constraint]; at < starts[constraint + 1]; ++at)
             records.push_back(sites[variables[at]].plane << 1 | values[at]);
+        if (form == BIT_PAIR) records.push_back(rule);
     }
 };
 

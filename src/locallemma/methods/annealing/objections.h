@@ -11,7 +11,7 @@ struct Objection {
 struct Member {
     const Site* site;
     int32_t position;
-    uint32_t first, end;  // its objections
+    uint32_t first[2], end[2];  // its objections, in the lists for even and for odd values
     uint32_t offset;      // of its values, among those of all members
     double least;         // no positive field is smaller
 };
@@ -40,29 +40,32 @@ struct Tally {
 class Objections {
   public:
     std::vector<Member> members;
-    std::vector<Objection> items;
     uint32_t values;  // of all members
     bool are_final;   // whether every factor is zero
 
     explicit Objections(State& state) : state(state), layout(state.layout) {}
 
+    Span<Objection> about(const Member& member, int list) const {
+        return {items[list].data() + member.first[list], items[list].data() + member.end[list]};
+    }
+
     // Spoils the members' own values, which nothing else in the step reads.
-    void gather(int32_t constraint, const std::vector<int32_t>& positions, Slacks slacks) {
+    void gather(int32_t constraint, const std::vector<int32_t>& positions, const Move& move) {
         members.clear();
-        count = values = 0;
+        counts[0] = counts[1] = values = 0;
         are_final = true;
         for (int32_t position : positions) {
             const Site& site = layout.site(constraint, position);
-            uint32_t first = count;
+            uint32_t even = counts[0], odd = counts[1];
             std::fill_n(room_for(leasts, site.size), site.size, site.least_weight);
             const uint32_t *start = &layout.reaches[site.first], *end = start + site.end - site.first;
             uint32_t own = layout.record_of[constraint];
             const uint32_t* middle = start;
             while (*middle >> 1 < own) ++middle;
-            listen(site, start, middle, slacks.high);
-            if (slacks.low < 1) listen(site, middle + 1, end, slacks.low);
+            listen(site, start, middle, move.high);
+            if (move.low < 1) listen(site, middle + 1, end, move.low);
             double least = *std::min_element(leasts.data(), leasts.data() + site.size);
-            members.push_back({&site, position, first, count, values, least});
+            members.push_back({&site, position, {even, odd}, {counts[0], counts[1]}, values, least});
             values += site.size;
         }
     }
@@ -70,7 +73,8 @@ class Objections {
   private:
     State& state;
     const Layout& layout;
-    uint32_t count;
+    std::vector<Objection> items[2];
+    uint32_t counts[2];
     Tally tallies[2];
     std::vector<double> leasts;
     std::vector<Bits> nodes;
@@ -101,6 +105,13 @@ class Objections {
                 }
                 tallies[0].add(zeros, is_final);
                 tallies[1].add(ones, is_final);
+            } else if (form == BIT_PAIR) {
+                bool is_first = record[1] >> 1 == site.plane;
+                const Bits& other = planes[record[1 + is_first] >> 1];
+                const double* entries = layout.rules[record[3]].ends;
+                add_row(site, entries, 1 + is_first, slack, alive & ~other);
+                add_row(site, entries + 2 - is_first, 1 + is_first, slack, alive & other);
+                reads += 12;
             } else {
                 listen_to_general(site, record[1], slack);
             }
@@ -121,8 +132,9 @@ class Objections {
     }
 
     void add(const Bits& lanes, uint32_t value, double factor) {
-        if (count == items.size()) items.resize(2 * count + 64);
-        Objection& item = items[count++];
+        uint32_t& count = counts[value & 1];
+        Objection& item = room_for(items[value & 1], count + 1)[count];
+        ++count;
         item.lanes = lanes, item.factor = factor, item.value = value;
         if (factor > 0) leasts[value] *= factor, are_final = false;
     }
@@ -193,7 +205,8 @@ class Objections {
 
     // Parts the lanes by the row of the table that their other variables pick.
     void listen_to_table(const Lookup& of, int32_t at, int32_t row, int32_t stride, const Bits& lanes) {
-        if (at == layout.length(of.constraint)) return add_row(of, of.entries + row, stride, lanes);
+        if (at == layout.length(of.constraint))
+            return add_row(of.site, of.entries + row, stride, of.slack, lanes);
         const Site& site = layout.site(of.constraint, at);
         if (at == of.own) return listen_to_table(of, at + 1, row * site.size, 1, lanes);
         for (uint32_t value = 0; value < site.size; ++value) {
@@ -205,12 +218,12 @@ class Objections {
     }
 
     // A row may be divided by its largest entry, which then objects to nothing.
-    void add_row(const Lookup& of, const double* row, int32_t stride, const Bits& lanes) {
-        double largest = 0, strength = 1 - of.slack;
-        for (uint32_t value = 0; value < of.site.size; ++value)
+    void add_row(const Site& site, const double* row, int stride, double slack, const Bits& lanes) {
+        double largest = 0, strength = 1 - slack;
+        for (uint32_t value = 0; value < site.size; ++value)
             largest = std::max(largest, row[value * stride]);
-        for (uint32_t value = 0; value < of.site.size; ++value)
+        for (uint32_t value = 0; value < site.size; ++value)
             if (double entry = row[value * stride]; entry < largest)
-                add(lanes, value, (of.slack + strength * entry) / (of.slack + strength * largest));
+                add(lanes, value, (slack + strength * entry) / (slack + strength * largest));
     }
 };

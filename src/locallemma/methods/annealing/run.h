@@ -3,51 +3,101 @@
 using namespace annealing;
 
 #include "locallemma/methods/annealing/lanes.h"
+#include "locallemma/methods/annealing/ratios.h"
 #include "locallemma/methods/annealing/state.h"
 #include "locallemma/methods/annealing/objections.h"
+#include "locallemma/methods/annealing/fields.h"
 #include "locallemma/methods/annealing/step.h"
+#include "locallemma/methods/annealing/bit_step.h"
 #include "locallemma/methods/annealing/crisp_step.h"
 
-inline double slack_after(int32_t pass, int32_t passes) {
-    double left = double(passes - pass) / passes;
-    return left * left;
-}
+class Runs {
+  public:
+    Runs(const Layout& layout, Order& order) : layout(layout), order(order) {}
 
-// Whether the runs came to their end before a stop.
-inline bool run(const Layout& layout, Order& order) {
-    State state(layout, order);
-    Objections objections(state);
-    Step step(state, objections);
-    CrispStep crisp(state, objections);
+    // Whether the runs came to their end before a stop.
+    bool run() {
+        if (!order.is_reverse) state.draw_from_weights();
+        for (int32_t done = 0; done < order.passes; ++done)
+            if (!make_pass(order.is_reverse ? order.passes - 1 - done : done)) return false;
+        for (int lane = 0; lane < 64 * order.tiles; ++lane) {
+            double log = state.ratios[lane / 64].log(lane % 64);
+            bool is_alive = (state.alive[lane / 64] >> lane % 64 & 1) && std::isfinite(log);
+            order.logs[lane] = !is_alive ? -HUGE_VAL : order.is_reverse ? -log : log;
+        }
+        order.reads = state.reads, order.sums = state.sums;
+        return true;
+    }
+
+  private:
+    // With more words than this, the records and the planes do not stay in the cache.
+    static constexpr size_t CACHED = 1 << 17;
+
+    const Layout& layout;
+    Order& order;
+    State state{layout, order};
+    Objections objections{state};
+    Fields fields{state, objections};
+    Step step{state, objections, fields};
+    BitStep bit_step{state, objections, fields};
+    CrispStep crisp_step{state, objections};
     Chooser chooser;
     std::vector<int32_t> positions;
-    std::vector<Tile> scratch;
-    if (!order.is_reverse) state.draw_from_weights(scratch);
-    for (int32_t done = 0; done < order.passes; ++done) {
-        int32_t pass = order.is_reverse ? order.passes - 1 - done : done;
-        Slacks slacks{slack_after(pass + 1, order.passes), slack_after(pass, order.passes)};
-        for (int32_t moved = 0; moved < layout.m && some(state.alive); ++moved) {
+
+    double slack_after(int32_t passes) const {
+        double left = double(order.passes - passes) / order.passes;
+        return left * left;
+    }
+
+    bool make_pass(int32_t pass) {
+        double high = slack_after(pass + 1), low = slack_after(pass);
+        Move move = order.is_reverse ? Move{high, low, high, low} : Move{high, low, low, high};
+        int32_t way = order.is_reverse ? -1 : 1, constraint = order.is_reverse ? layout.m - 1 : 0;
+        bool is_large = layout.records.size() + 16 * size_t(layout.planes) > CACHED;
+        for (int32_t left = layout.m; left && some(state.alive); --left, constraint += way) {
             if (*static_cast<const volatile int32_t*>(order.stop)) return false;
-            int32_t constraint = order.is_reverse ? layout.m - 1 - moved : moved;
-            if (layout.is_apart[constraint]) {
-                positions.resize(layout.length(constraint));
-                for (size_t at = 0; at < positions.size(); ++at) positions[at] = at;
-            } else {
-                chooser.choose(layout, constraint, uint32_t(pass) + constraint, positions);
+            if (is_large && left > 3) look_ahead(constraint, way, low < 1);
+            choose(constraint, pass);
+            objections.gather(constraint, positions, move);
+            if (order.passes == 1 && crisp_step.suits(constraint)) {
+                crisp_step.take(constraint, order.is_reverse);
+                continue;
             }
-            objections.gather(constraint, positions, slacks);
-            if (order.passes == 1 && crisp.suits(constraint)) crisp.take(constraint, order.is_reverse);
-            else step.take(constraint, slacks, order.is_reverse);
+            fields.prepare();
+            if (bit_step.suits(constraint)) bit_step.take(constraint, move);
+            else step.take(constraint, move);
+        }
+        return true;
+    }
+
+    void choose(int32_t constraint, uint32_t pass) {
+        if (!layout.is_apart[constraint])
+            return chooser.choose(layout, constraint, pass + constraint, positions);
+        positions.resize(layout.length(constraint));
+        for (size_t at = 0; at < positions.size(); ++at) positions[at] = at;
+    }
+
+    // A step reads sites, then reaches, then records. Each is asked for a step before the next.
+    void look_ahead(int32_t constraint, int32_t way, bool meets_later) const {
+        for (int32_t at = 0; at < layout.length(constraint + 3 * way); ++at)
+            __builtin_prefetch(&layout.site(constraint + 3 * way, at));
+        for (int32_t at = 0; at < layout.length(constraint + 2 * way); ++at) {
+            const Site& site = layout.site(constraint + 2 * way, at);
+            __builtin_prefetch(&layout.reaches[site.first]);
+            __builtin_prefetch(&layout.reaches[site.end - 1]);
+            __builtin_prefetch(state.planes + site.plane, 0, 2);
+        }
+        uint32_t last = meets_later ? ~0u : layout.record_of[constraint + way] << 1;
+        for (int32_t at = 0; at < layout.length(constraint + way); ++at) {
+            const Site& site = layout.site(constraint + way, at);
+            uint32_t end = std::min(site.end, site.first + 64);
+            for (uint32_t reach = site.first; reach < end && layout.reaches[reach] < last; ++reach) {
+                const uint32_t* record = layout.records.data() + (layout.reaches[reach] >> 1);
+                __builtin_prefetch(record, 0, 2);
+                __builtin_prefetch(record + 10, 0, 2);
+            }
         }
     }
-    for (int tile = 0; tile < order.tiles; ++tile) {
-        for (int lane = 0; lane < 64; ++lane) {
-            double log = std::log(state.ratios[tile][lane / WIDTH][lane % WIDTH]) +
-                         state.powers[tile][lane / WIDTH][lane % WIDTH] * M_LN2;
-            bool is_alive = state.alive[tile] >> lane & 1;
-            order.logs[64 * tile + lane] = !is_alive ? -HUGE_VAL : order.is_reverse ? -log : log;
-        }
-    }
-    order.reads = state.reads, order.sums = state.sums;
-    return true;
-}
+};
+
+inline bool run(const Layout& layout, Order& order) { return Runs(layout, order).run(); }

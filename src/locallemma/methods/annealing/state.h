@@ -1,12 +1,18 @@
 // The runs' assignments, weights and coins.
 
+// A constraint at strength `t` weighs `slack + (1 - slack) f`, with `slack = 1 - t`. In a pass, the
+// constraints before the one that moves are at the high strength, and those after it at the low one.
+struct Move {
+    double high, low;   // as slacks
+    double start, end;  // the same two, in the order of the run
+};
+
 struct State {
     const Layout& layout;
     Bits* planes;
     int tiles;
     Bits alive{};
-    // The product of the ratios `(1 - high q) / (1 - low q)`, which a reverse run's W is 1 over.
-    Tile ratios[TILES], powers[TILES];
+    Ratios ratios[TILES];
     int64_t reads = 0, sums = 0;
 
     State(const Layout& layout, const Order& order)
@@ -16,9 +22,31 @@ struct State {
             keys[tile / WIDTH].start[tile % WIDTH] = key.start;
             keys[tile / WIDTH].salt[tile % WIDTH] = key.salt;
             alive[tile] = tile < tiles ? order.alive[tile] : 0;
-            fill(ratios[tile], 1);
-            fill(powers[tile], 0);
         }
+    }
+
+    // Takes the mass of all assignments to a step's members, at least `least`, and of those that hold.
+    void weigh(int tile, const Move& move, const Tile& any, const Tile& holds, double least) {
+        const double high = move.high, low = move.low;
+        Tile above, under;
+        EACH_PART {
+            above[part] = high * any[part] + (1 - high) * holds[part];
+            under[part] = low * any[part] + (1 - low) * holds[part];
+        }
+        record(tile, move, above, under, least);
+        sums += 6;
+    }
+
+    // A mass so small that underflow may have spoiled it ends the run, which can only lower a mean.
+    void record(int tile, const Move& move, const Tile& above, const Tile& under, double least) {
+        constexpr double TINY = 1e-280;
+        if (move.high == 0) {
+            Mask lives;
+            EACH_PART lives.set(part, below(all(TINY), above[part]));
+            alive[tile] &= lives.word;
+            sums += 8;
+        }
+        ratios[tile].multiply(above, under, move.high == 0 ? TINY : move.high * least);
     }
 
     // The lanes in which a variable has a value.
@@ -84,7 +112,8 @@ struct State {
         sums += 4 + 2 * size;
     }
 
-    void draw_from_weights(std::vector<Tile>& scratch) {
+    void draw_from_weights() {
+        std::vector<Tile> scratch;
         for (const Site& site : layout.sites) {
             if (is_even(site)) {
                 planes[site.plane] = draw_bit(site);
@@ -110,8 +139,3 @@ struct State {
     uint64_t steps = 0;
 };
 
-// A constraint at strength `t` weighs `slack + (1 - slack) f`, with `slack = 1 - t`. In a pass,
-// the constraints before the one that moves are at the higher strength, and the others at the lower.
-struct Slacks {
-    double high, low;
-};

@@ -1,30 +1,23 @@
 // A step for any constraint, domains and strengths, one tile at a time.
 //
-// Fields are not normalised: a mass is a sum of products of the members' fields, and `rest[i]` is
-// the mass of all assignments to the members from `i` on. The mass that holds is only ever added
-// up, never found by a subtraction, so steep weights lose no digits.
+// The mass that holds is only ever added up, never found by a subtraction, so steep weights lose no
+// digits.
 
 class Step {
   public:
-    Step(State& state, const Objections& objections)
-        : state(state), layout(state.layout), objections(objections), members(objections.members) {}
+    Step(State& state, const Objections& objections, Fields& fields)
+        : state(state), layout(state.layout), members(objections.members), fields(fields) {}
 
-    void take(int32_t constraint, Slacks slacks, bool is_reverse) {
-        this->constraint = constraint, this->slacks = slacks;
-        slack = is_reverse ? slacks.low : slacks.high;
-        count = members.size();
-        fields = room_for(field_room, objections.values);
-        rest = room_for(rest_room, count + 1);
-        fill(rest[count], 1);
+    void take(int32_t constraint, const Move& move) {
+        this->constraint = constraint, this->move = move;
+        count = members.size(), rest = fields.rest;
         int32_t rule = layout.rule_of[constraint];
         if (rule < 0) find_threats();
         else lay_ends(layout.rules[rule]);
-        bool is_bit_clause = (layout.records[layout.record_of[constraint]] & 3) == BIT_CLAUSE;
         for (tile = 0; tile < state.tiles; ++tile) {
             if (!state.alive[tile]) continue;
-            find_fields();
-            if (is_bit_clause) move_bit_clause();
-            else if (rule < 0) move_pattern();
+            fields.find(tile);
+            if (rule < 0) move_pattern();
             else move_rule(layout.rules[rule]);
         }
     }
@@ -32,84 +25,14 @@ class Step {
   private:
     State& state;
     const Layout& layout;
-    const Objections& objections;
     const std::vector<Member>& members;
+    Fields& fields;
+    const Tile* rest;
     int32_t constraint, count, tile;
-    Slacks slacks;
-    double slack;  // the one that the step ends at
-    Tile *fields, *rest;
-    std::vector<Tile> field_room, rest_room, mass_room, power_room;
+    Move move;
+    std::vector<Tile> mass_room;
     std::vector<Bits> threats;
     std::vector<uint64_t> lane_room;
-
-    // Leaves `rest[0]` above SMALL in every live lane, whose present values have positive fields.
-    void find_fields() {
-        double least = 1;
-        for (int32_t at = count - 1; at >= 0; --at) {
-            const Member& member = members[at];
-            Tile* field = fields + member.offset;
-            uint32_t size = member.site->size;
-            for (uint32_t value = 0; value < size; ++value)
-                fill(field[value], member.site->weights[value]);
-            const Objection* item = objections.items.data() + member.first;
-            const Objection* end = objections.items.data() + member.end;
-            if (member.least < SMALL * SMALL) apply_with_powers(field, size, item, end);
-            else for (; item != end; ++item) scale_where(word_of(item->lanes), field[item->value], item->factor);
-            Tile total = field[0];
-            for (uint32_t value = 1; value < size; ++value) EACH_PART total[part] += field[value][part];
-            if (least * member.least >= SMALL) {
-                least *= member.least;
-                EACH_PART rest[at][part] = rest[at + 1][part] * total[part];
-            } else {
-                EACH_PART total[part] = 1 / total[part];
-                for (uint32_t value = 0; value < size; ++value) EACH_PART field[value][part] *= total[part];
-                rest[at] = rest[at + 1];
-                state.sums += 6;
-            }
-            state.sums += 1 + 2 * size + member.end - member.first;
-        }
-    }
-
-    const uint64_t& word_of(const Bits& bits) const {
-        return reinterpret_cast<const uint64_t*>(bits.parts)[tile];
-    }
-
-    // A field that falls far may yet be the largest, so each keeps a power of two of its own.
-    void apply_with_powers(Tile* field, uint32_t size, const Objection* item, const Objection* end) {
-        Tile *powers = room_for(power_room, size), top;
-        for (uint32_t value = 0; value < size; ++value) fill(powers[value], 0);
-        state.sums += 3 * (end - item + 2 * size);
-        for (; item != end; ++item) {
-            scale_where(word_of(item->lanes), field[item->value], item->factor);
-            split(field[item->value], powers[item->value]);
-        }
-        fill(top, -HUGE_VAL);
-        for (uint32_t value = 0; value < size; ++value) {
-            split(field[value], powers[value]);
-            EACH_PART {
-                Reals& power = powers[value][part];
-                power = field[value][part] > 0 ? power : all(-HUGE_VAL);
-                top[part] = power > top[part] ? power : top[part];
-            }
-        }
-        for (uint32_t value = 0; value < size; ++value)
-            EACH_PART field[value][part] *= two_to(powers[value][part] - top[part]);
-    }
-
-    // A mass so small that underflow may have spoiled it ends the run, which can only lower a mean.
-    void weigh(const Tile& holds) {
-        Mask lives;
-        const double high = slacks.high, low = slacks.low;
-        Tile& ratios = state.ratios[tile];
-        EACH_PART {
-            Reals above = high * rest[0][part] + (1 - high) * holds[part];
-            ratios[part] *= above / (low * rest[0][part] + (1 - low) * holds[part]);
-            if (high == 0) lives.set(part, below(all(1e-250), above));
-        }
-        if (high == 0) state.alive[tile] &= lives.word;
-        split(ratios, state.powers[tile]);
-        state.sums += 10;
-    }
 
     // A clause has one violating pattern, and a not-all-equal one for each value. For each, the
     // lanes in which the variables that stay match it.
@@ -129,35 +52,6 @@ class Step {
         return layout.values[layout.starts[constraint] + position] + pattern;
     }
 
-    // `move_pattern`, with its loops joined for the commonest case.
-    void move_bit_clause() {
-        Tile *breaks = room_for(mass_room, count + 1), holds;
-        fill(breaks[count], 0);
-        for (int32_t at = count - 1; at >= 0; --at) {
-            uint32_t bad = value_in(0, members[at].position);
-            const Tile* field = fields + members[at].offset;
-            EACH_PART breaks[at][part] =
-                field[!bad][part] * rest[at + 1][part] + field[bad][part] * breaks[at + 1][part];
-        }
-        Mask threat{threats[0][tile]};
-        EACH_PART holds[part] = chosen(threat[part], breaks[0][part], rest[0][part]);
-        weigh(holds);
-        const double slack = this->slack;
-        for (int32_t at = 0; at < count; ++at) {
-            uint64_t bad = value_in(0, members[at].position), step = state.toss();
-            const Tile* field = fields + members[at].offset;
-            Mask is_good;
-            EACH_PART {
-                Reals later = rest[at + 1][part], good = field[!bad][part] * later;
-                later = chosen(threat[part], slack * later + (1 - slack) * breaks[at + 1][part], later);
-                is_good.set(part, below(state.coins(step, part) * (good + field[bad][part] * later), good));
-            }
-            state.planes[members[at].site->plane][tile] = is_good.word ^ -bad;
-            threat.word &= ~is_good.word;
-        }
-        state.sums += 9 * count;
-    }
-
     // Row `i` of `breaks` has, for each pattern, the mass of the members after `i` that break it.
     void move_pattern() {
         uint32_t patterns = threats.size();
@@ -174,13 +68,13 @@ class Step {
             uint32_t pattern = value - first < patterns ? value - first : 0;
             Mask threat{value - first < patterns ? lanes[pattern] : 0};
             EACH_PART holds[part] +=
-                fields[value][part] * chosen(threat[part], breaks[pattern][part], rest[1][part]);
+                fields.of(0)[value][part] * chosen(threat[part], breaks[pattern][part], rest[1][part]);
         }
-        weigh(holds);
-        const double slack = this->slack;
+        state.weigh(tile, move, rest[0], holds, fields.least);
+        const double slack = move.end;
         for (int32_t at = 0; at < count; ++at) {
             const Site& site = *members[at].site;
-            Tile* field = fields + members[at].offset;
+            Tile* field = fields.of(at);
             uint32_t first = value_in(0, members[at].position);
             for (uint32_t value = 0; value < site.size; ++value) {
                 uint32_t pattern = value - first < patterns ? value - first : 0;
@@ -197,7 +91,7 @@ class Step {
     }
 
     void add_member(int32_t at, const Tile* after, Tile* before) {
-        const Tile* field = fields + members[at].offset;
+        const Tile* field = fields.of(at);
         uint32_t patterns = threats.size(), first = value_in(0, members[at].position);
         Tile others;
         fill(others, 0);
@@ -233,7 +127,7 @@ class Step {
                 for (int32_t value = 0; value < level.size; ++value) {
                     const Tile& later = masses[level.next(node, value)];
                     if (is_member) {
-                        const Tile& field = fields[members[next].offset + value];
+                        const Tile& field = fields.of(next)[value];
                         EACH_PART sum[part] += field[part] * later[part];
                     } else {
                         Mask has{state.is(layout.site(constraint, at), value, tile)};
@@ -244,7 +138,7 @@ class Step {
             }
             state.sums += 3 * level.states * level.size;
         }
-        weigh(masses[0]);
+        state.weigh(tile, move, rest[0], masses[0], fields.least);
         uint64_t* lanes = room_for(lane_room, rule.nodes);
         std::fill_n(lanes, rule.nodes, 0);
         lanes[0] = ~uint64_t(0);
@@ -260,8 +154,8 @@ class Step {
     }
 
     void draw_member(int32_t at, const Level& level, const uint64_t* lanes) {
-        Tile* field = fields + members[at].offset;
-        const double slack = this->slack;
+        Tile* field = fields.of(at);
+        const double slack = move.end;
         for (int32_t value = 0; value < level.size; ++value) {
             Tile holds = mass_room[level.next(0, value)];
             for (int32_t node = 1; node < level.states; ++node) {
