@@ -99,3 +99,15 @@ def test_the_halves_of_a_long_not_all_equal_are_joined():
     system, _ = merged(case.system)
     assert system.m == 1
     assert len(weighed(system)) == 510
+
+
+@pytest.mark.parametrize("passes", [1, 3])
+def test_counts_change_nothing(passes):
+    for seed in range(40):
+        case = random_case(seed, kinds=KINDS[:2] * 3 + KINDS[2:4])
+        system = merged(case.system)[0]
+        plain, counted = Annealer(system), Annealer(system, digits=3)
+        assert np.array_equal(forward(plain, passes, 1), forward(counted, passes, 1)), seed
+        if case.count:
+            ways = (reverse(case, annealer, passes, 1) for annealer in (plain, counted))
+            assert np.array_equal(*ways), seed

@@ -9,7 +9,12 @@ from locallemma.model.system import System
 class Annealer:
     """The runs on one system, in which every constraint has a variable. Threads may share it."""
 
-    def __init__(self, system: System) -> None: ...
+    def __init__(self, system: System, digits: int = 0) -> None:
+        """Long constraints on bits are followed by counts with so many binary digits, if any.
+
+        That changes only the speed.
+        """
+
     def run(
         self,
         seed: int,

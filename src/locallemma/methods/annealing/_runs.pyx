@@ -23,6 +23,7 @@ cdef extern from "locallemma/methods/annealing/layout.h" namespace "annealing" n
         const int32_t* rule_of
         const int32_t* owners
         uint32_t planes
+        int digits
         vector[Site] sites
         void begin(size_t variables) except +
         void add_variable(const double*, uint32_t size, uint32_t first, uint32_t end) except +
@@ -35,6 +36,7 @@ cdef extern from "locallemma/methods/annealing/layout.h" namespace "annealing" n
         int32_t passes, tiles
         bint is_reverse
         uint64_t* planes
+        uint64_t* counts
         const uint64_t* alive
         const int32_t* stop
         double* logs
@@ -52,12 +54,18 @@ cdef extern from * nogil:
     bint run_on(int target, const Layout& layout, Order& order) except +
 
 
+def _planes(count):
+    """Aligned to a line. NumPy asks for large pages, which reads at random need."""
+    memory = np.empty(8 * count + 8, np.uint64)
+    return memory[-memory.ctypes.data % 64 // 8:]
+
+
 cdef class Annealer:
     cdef Network network
     cdef Layout layout
 
-    def __init__(self, system):
-        self.network = Network(system)
+    def __init__(self, system, digits=0):
+        self.network, self.layout.digits = Network(system), digits
         cdef const Net* net = &self.network.net
         cdef const Layer* layer
         cdef int32_t variable, index, position
@@ -86,14 +94,15 @@ cdef class Annealer:
     def run(self, uint64_t seed, int passes, int tiles, stop, starts=None, int target=BEST_TARGET):
         if not (1 <= tiles <= 8 and passes >= 1 and 0 <= target <= BEST_TARGET):
             raise ValueError("a batch has 1 to 8 tiles, at least one pass, and a target that is here")
-        memory = np.full(8 * <int64_t>self.layout.planes + 8, 0, np.uint64)  # in large pages
-        planes = memory[-memory.ctypes.data % 64 // 8:]
+        planes, counts = _planes(self.layout.planes), _planes(self.layout.digits * <int64_t>self.layout.m)
+        planes[:] = 0
         alive, logs = np.full(tiles, 2**64 - 1, np.uint64), np.empty(64 * tiles)
         cdef Order order
         cdef bint is_done
         order.seed, order.passes, order.tiles = seed, passes, tiles
         order.is_reverse = starts is not None
         order.planes, order.alive = <uint64_t*>address(planes), <uint64_t*>address(alive)
+        order.counts = <uint64_t*>address(counts)
         order.stop, order.logs = <int32_t*>address(stop), <double*>address(logs)
         if starts is not None:
             for tile, (words, lanes) in zip(range(tiles), starts, strict=True):

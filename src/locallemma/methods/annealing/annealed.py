@@ -26,6 +26,8 @@ from locallemma.running.workers import Job, Shared
 
 #: A step keeps 512 bytes for each node of its constraint's diagram, and 1,024 for a table's entry.
 MOST_NODES = 1 << 19
+#: Counts pay with so many variables and constraints so long. They get this many planes at most.
+COUNTED_VARIABLES, COUNTED_LENGTH, COUNT_PLANES = 25_000, 5, 1 << 23
 #: Values of samples that are held at a time.
 SAMPLE_ROOM = 1 << 26
 
@@ -51,6 +53,7 @@ class Annealed:
         nodes = np.array([*map(_nodes, self.system.rules), 0, 0])[self.system.rule_of]
         if nodes.max(initial=0) > MOST_NODES:
             raise NoAnswerError("a constraint's table or diagram is too large for annealing")
+        self.digits = _digits(self.system)
         self.prices = Prices.of(self.system, nodes, sample_seconds)
         self.scale = Bounds.product(
             [Bounds.of_all_assignments(self.system), Bounds.of_powers(scale)]
@@ -65,7 +68,7 @@ class Annealed:
         return RunGauge(self.prices)
 
     def start(self, stop: Stop) -> Callable[[Order, Stop], Outcomes]:
-        return _Runner(self, self._shared.get("runs", lambda: Annealer(self.system), stop))
+        return _Runner(self, self._shared.get("runs", lambda: Annealer(self.system, self.digits), stop))
 
 
 @dataclass
@@ -125,6 +128,15 @@ def _mean(logs: Floats) -> Floats:
     top = np.nan_to_num(logs.max(axis=0), neginf=0)
     with np.errstate(divide="ignore"):
         return np.asarray(top + np.log(np.exp(logs - top).mean(axis=0)))
+
+
+def _digits(system: System) -> int:
+    """Those that let most constraints be counted, or none where counts do not pay."""
+    lengths = np.diff(system.starts)[system.rule_of < 0]
+    if system.n < COUNTED_VARIABLES or not len(lengths) or np.median(lengths) < COUNTED_LENGTH:
+        return 0
+    digits = int(np.quantile(lengths, 0.8, method="higher")).bit_length()
+    return digits if digits * system.m <= COUNT_PLANES and np.median(system.sizes) == 2 else 0
 
 
 def _nodes(rule: Rule) -> int:

@@ -79,6 +79,7 @@ class CrispStep {
 
     void weigh(const Bits* threats) {
         for (int tile = 0; tile < state.tiles; ++tile) {
+            state.ahead.pull(6);
             Tile holds;
             fill(holds, 1);
             for (uint32_t pattern = 0; pattern < patterns; ++pattern) {

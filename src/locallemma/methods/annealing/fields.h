@@ -24,6 +24,7 @@ class Fields {
         least = 1;
         for (int32_t at = members.size() - 1; at >= 0; --at) {
             const Member& member = members[at];
+            state.ahead.pull(2);
             if (member.site->size == 2 && least * member.least >= SMALL) find_two(at, tile);
             else find_any(at, tile);
             state.sums += member.end[0] - member.first[0] + member.end[1] - member.first[1];

@@ -2,7 +2,13 @@
 
 constexpr int TILES = 8, PARTS = 64 / WIDTH, BIT_PARTS = TILES / WIDTH;
 
+// Only the widest target has registers for a whole tile.
+#undef EACH_PART
+#if CHAINS_WIDTH == 8
 #define EACH_PART _Pragma("GCC unroll 8") for (int part = 0; part < PARTS; ++part)
+#else
+#define EACH_PART _Pragma("GCC unroll 1") for (int part = 0; part < PARTS; ++part)
+#endif
 #define EACH_BIT_PART _Pragma("GCC unroll 4") for (int part = 0; part < BIT_PARTS; ++part)
 
 struct alignas(64) Bits {

@@ -7,9 +7,12 @@
 #include <cstdint>
 #include <vector>
 
+#include "locallemma/methods/annealing/chooser.h"
+
 namespace annealing {
 
 constexpr int32_t CLAUSE = -1, NOT_ALL_EQUAL = -2;
+constexpr uint32_t SHORTEST_COUNTED = 4;
 
 // A variable. Bit `b` of its value lies in plane `plane + b`.
 struct Site {
@@ -18,6 +21,8 @@ struct Site {
     uint32_t first, end;     // its part of `reaches` and `owners`
     uint32_t plane;
     uint32_t size : 24, bits : 8;
+
+    uint32_t degree() const { return end - first; }
 };
 
 // One variable of a diagram or a table. A table is a tree, and needs no edges.
@@ -55,30 +60,17 @@ void reserve_large(std::vector<Item>& items, size_t count) {
 #endif
 }
 
-// Picks the variables that a step redraws: no two of them are together in another constraint.
-class Chooser {
-  public:
-    template <class System>
-    void choose(const System& system, int32_t constraint, uint32_t turn, std::vector<int32_t>& out) {
-        int32_t length = system.length(constraint);
-        seen.resize(system.m);
-        if (++now == 0) std::fill(seen.begin(), seen.end(), now++);
-        out.clear();
-        for (int32_t tried = 0; tried < length; ++tried) {
-            int32_t position = (turn + tried) % length;
-            const Site& site = system.site(constraint, position);
-            const int32_t *first = system.owners + site.first, *end = system.owners + site.end;
-            if (std::any_of(first, end, [&](int32_t other) { return seen[other] == now; })) continue;
-            for (; first != end; ++first) seen[*first] = now;
-            seen[constraint] = 0;
-            out.push_back(position);
-        }
-        std::sort(out.begin(), out.end());
-    }
+// A variable's way to one of its constraints: to its record, or else to its count.
+struct Reach {
+    uint32_t code;
 
-  private:
-    std::vector<uint32_t> seen;
-    uint32_t now = 0;
+    uint32_t falsifying() const { return code & 1; }
+    bool is_counted() const { return code & 2; }
+    uint32_t record() const { return code >> 2; }
+    uint32_t constraint() const { return code >> 2 & ((1 << 26) - 1); }
+    // One less than the length of a counted not-all-equal, and zero for a counted clause.
+    uint32_t others() const { return code >> 28; }
+    bool leads_with(Reach other) const { return (code ^ other.code) <= 1; }
 };
 
 struct Layout {
@@ -89,7 +81,8 @@ struct Layout {
     std::vector<Site> sites;
     std::vector<Rule> rules;
     std::vector<uint32_t> records, record_of;
-    std::vector<uint32_t> reaches;  // beside `owners`: `record << 1 | falsifying value`
+    std::vector<Reach> reaches;  // beside `owners`
+    int digits = 0;              // of a count
     std::vector<bool> is_apart;     // whether a step redraws all of the constraint's variables
 
     int32_t length(int32_t constraint) const { return starts[constraint + 1] - starts[constraint]; }
@@ -99,6 +92,14 @@ struct Layout {
 
     const uint32_t* record(int32_t constraint) const { return &records[record_of[constraint]]; }
     Form form(int32_t constraint) const { return Form(*record(constraint) & 3); }
+
+    Reach reach_of(int32_t constraint) const {
+        uint32_t size = length(constraint), others = size - 1;
+        bool is_clause = form(constraint) == BIT_CLAUSE;
+        bool can_count = is_clause || (form(constraint) == BIT_NOT_ALL_EQUAL && others < 16);
+        if (!can_count || size < SHORTEST_COUNTED || size >> digits) return {record_of[constraint] << 2};
+        return {(is_clause ? 0 : others << 28) | uint32_t(constraint) << 2 | 2};
+    }
 
     void begin(size_t variables) { reserve_large(sites, variables); }
 
@@ -126,6 +127,7 @@ struct Layout {
 
     void finish() {
         std::vector<uint32_t> filled;
+        reserve_large(filled, sites.size());
         for (const Site& site : sites) filled.push_back(site.first);
         reserve_large(reaches, starts[m]);
         reaches.resize(starts[m]);
@@ -134,7 +136,10 @@ struct Layout {
         std::vector<int32_t> chosen;
         for (int32_t constraint = 0; constraint < m; ++constraint) {
             look_ahead(constraint, filled);
-            add_record(constraint, filled);
+            add_record(constraint);
+            Reach reach = reach_of(constraint);
+            for (int64_t at = starts[constraint]; at < starts[constraint + 1]; ++at)
+                reaches[filled[variables[at]]++] = {reach.code | (values[at] & 1)};
             chooser.choose(*this, constraint, 0, chosen);
             is_apart.push_back(int32_t(chosen.size()) == length(constraint));
         }
@@ -149,18 +154,16 @@ struct Layout {
         }
         for (int64_t at = starts[constraint + 1]; at < starts[constraint + 2]; ++at) {
             __builtin_prefetch(owners + sites[variables[at]].first);
+            __builtin_prefetch(owners + sites[variables[at]].end - 1);
             __builtin_prefetch(reaches.data() + filled[variables[at]]);
         }
     }
 
-    void add_record(int32_t constraint, std::vector<uint32_t>& filled) {
+    void add_record(int32_t constraint) {
         uint32_t record = records.size();
         int32_t rule = rule_of[constraint];
         bool is_on_bits = rule < 0 || (length(constraint) == 2 && !rules[rule].levels[0].edges);
-        for (int64_t at = starts[constraint]; at < starts[constraint + 1]; ++at) {
-            is_on_bits &= sites[variables[at]].size == 2;
-            reaches[filled[variables[at]]++] = record << 1 | (values[at] & 1);
-        }
+        for (int32_t at = 0; at < length(constraint); ++at) is_on_bits &= site(constraint, at).size == 2;
         Form form = rule >= 0 ? BIT_PAIR : rule == CLAUSE ? BIT_CLAUSE : BIT_NOT_ALL_EQUAL;
         record_of.push_back(record);
         records.push_back(uint32_t(length(constraint)) << 2 | (is_on_bits ? form : GENERAL));
@@ -177,6 +180,7 @@ struct Order {
     int32_t passes, tiles;  // a tile is 64 runs
     bool is_reverse;
     uint64_t* planes;       // eight words each; a reverse run's sample is already there
+    uint64_t* counts;       // room for `digits` planes a constraint
     const uint64_t* alive;  // a word for each tile
     const int32_t* stop;
     double* logs;

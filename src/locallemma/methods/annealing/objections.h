@@ -43,7 +43,7 @@ class Objections {
     uint32_t values;  // of all members
     bool are_final;   // whether every factor is zero
 
-    explicit Objections(State& state) : state(state), layout(state.layout) {}
+    Objections(State& state, Counts& counts) : state(state), layout(state.layout), counts(counts) {}
 
     Span<Objection> about(const Member& member, int list) const {
         return {items[list].data() + member.first[list], items[list].data() + member.end[list]};
@@ -52,20 +52,20 @@ class Objections {
     // Spoils the members' own values, which nothing else in the step reads.
     void gather(int32_t constraint, const std::vector<int32_t>& positions, const Move& move) {
         members.clear();
-        counts[0] = counts[1] = values = 0;
+        used[0] = used[1] = values = 0;
         are_final = true;
+        Reach own = layout.reach_of(constraint);
         for (int32_t position : positions) {
             const Site& site = layout.site(constraint, position);
-            uint32_t even = counts[0], odd = counts[1];
+            uint32_t even = used[0], odd = used[1];
             std::fill_n(room_for(leasts, site.size), site.size, site.least_weight);
-            const uint32_t *start = &layout.reaches[site.first], *end = start + site.end - site.first;
-            uint32_t own = layout.record_of[constraint];
-            const uint32_t* middle = start;
-            while (*middle >> 1 < own) ++middle;
-            listen(site, start, middle, move.high);
-            if (move.low < 1) listen(site, middle + 1, end, move.low);
+            const Reach *start = &layout.reaches[site.first], *middle = start;
+            while (!middle->leads_with(own)) ++middle;
+            const Bits present = state.planes[site.plane];
+            listen(site, present, {start, middle}, move.high);
+            if (move.low < 1) listen(site, present, {middle + 1, start + site.degree()}, move.low);
             double least = *std::min_element(leasts.data(), leasts.data() + site.size);
-            members.push_back({&site, position, {even, odd}, {counts[0], counts[1]}, values, least});
+            members.push_back({&site, position, {even, odd}, {used[0], used[1]}, values, least});
             values += site.size;
         }
     }
@@ -73,29 +73,37 @@ class Objections {
   private:
     State& state;
     const Layout& layout;
+    Counts& counts;
     std::vector<Objection> items[2];
-    uint32_t counts[2];
+    uint32_t used[2];
     Tally tallies[2];
     std::vector<double> leasts;
     std::vector<Bits> nodes;
 
-    void listen(const Site& site, const uint32_t* reach, const uint32_t* end, double slack) {
+    void listen(const Site& site, const Bits& present, Span<Reach> reaches, double slack) {
         Bits* planes = state.planes;
         const uint32_t* records = layout.records.data();
         const Bits alive = state.alive;
         const bool is_final = slack == 0;
         int64_t reads = 4;
-        for (; reach != end; ++reach) {
-            const uint32_t* record = records + (*reach >> 1);
+        for (Reach reach : reaches) {
+            state.ahead.pull(2);
+            if (reach.is_counted()) {
+                tallies[reach.falsifying()].add(alive & counts.withdraw(reach, site, present), is_final);
+                if (reach.others()) tallies[1].add(alive & counts.equal(reach, reach.others()), is_final);
+                reads += 2 * layout.digits;
+                continue;
+            }
+            const uint32_t* record = records + reach.record();
             uint32_t length = record[0] >> 2, form = record[0] & 3;
             reads += length + 4;
             // The variable's own plane is set so that it needs no skipping.
             if (form == BIT_CLAUSE) {
-                planes[site.plane] = every(*reach & 1);
+                planes[site.plane] = every(reach.falsifying());
                 Bits holds{};
                 for (uint32_t at = 1; at <= length; ++at)
                     holds |= planes[record[at] >> 1] ^ every(record[at] & 1);
-                tallies[*reach & 1].add(alive & ~holds, is_final);
+                tallies[reach.falsifying()].add(alive & ~holds, is_final);
             } else if (form == BIT_NOT_ALL_EQUAL) {
                 Bits zeros = alive, ones = alive;
                 for (uint32_t at = 1; at <= length; ++at) {
@@ -132,7 +140,7 @@ class Objections {
     }
 
     void add(const Bits& lanes, uint32_t value, double factor) {
-        uint32_t& count = counts[value & 1];
+        uint32_t& count = used[value & 1];
         Objection& item = room_for(items[value & 1], count + 1)[count];
         ++count;
         item.lanes = lanes, item.factor = factor, item.value = value;

@@ -5,6 +5,7 @@ using namespace annealing;
 #include "locallemma/methods/annealing/lanes.h"
 #include "locallemma/methods/annealing/ratios.h"
 #include "locallemma/methods/annealing/state.h"
+#include "locallemma/methods/annealing/counts.h"
 #include "locallemma/methods/annealing/objections.h"
 #include "locallemma/methods/annealing/fields.h"
 #include "locallemma/methods/annealing/step.h"
@@ -18,6 +19,7 @@ class Runs {
     // Whether the runs came to their end before a stop.
     bool run() {
         if (!order.is_reverse) state.draw_from_weights();
+        else for (int32_t constraint = 0; constraint < layout.m; ++constraint) counts.recount(constraint);
         for (int32_t done = 0; done < order.passes; ++done)
             if (!make_pass(order.is_reverse ? order.passes - 1 - done : done)) return false;
         for (int lane = 0; lane < 64 * order.tiles; ++lane) {
@@ -36,7 +38,8 @@ class Runs {
     const Layout& layout;
     Order& order;
     State state{layout, order};
-    Objections objections{state};
+    Counts counts{state, order};
+    Objections objections{state, counts};
     Fields fields{state, objections};
     Step step{state, objections, fields};
     BitStep bit_step{state, objections, fields};
@@ -61,11 +64,13 @@ class Runs {
             objections.gather(constraint, positions, move);
             if (order.passes == 1 && crisp_step.suits(constraint)) {
                 crisp_step.take(constraint, order.is_reverse);
-                continue;
+            } else {
+                fields.prepare();
+                if (bit_step.suits(constraint)) bit_step.take(constraint, move);
+                else step.take(constraint, move);
             }
-            fields.prepare();
-            if (bit_step.suits(constraint)) bit_step.take(constraint, move);
-            else step.take(constraint, move);
+            counts.restore();
+            if (move.end < 1) counts.recount(constraint);
         }
         return true;
     }
@@ -77,24 +82,29 @@ class Runs {
         for (size_t at = 0; at < positions.size(); ++at) positions[at] = at;
     }
 
-    // A step reads sites, then reaches, then records. Each is asked for a step before the next.
-    void look_ahead(int32_t constraint, int32_t way, bool meets_later) const {
-        for (int32_t at = 0; at < layout.length(constraint + 3 * way); ++at)
-            __builtin_prefetch(&layout.site(constraint + 3 * way, at));
-        for (int32_t at = 0; at < layout.length(constraint + 2 * way); ++at) {
+    // A step reads sites, then reaches, then records or counts. Each is asked for a step earlier.
+    void look_ahead(int32_t constraint, int32_t way, bool meets_later) {
+        Ahead& ahead = state.ahead;
+        ahead.flush();
+        for (int32_t at = 0; at < layout.length(constraint + 3 * way) && !ahead.is_full(); ++at)
+            ahead.add(&layout.site(constraint + 3 * way, at));
+        for (int32_t at = 0; at < layout.length(constraint + 2 * way) && !ahead.is_full(); ++at) {
             const Site& site = layout.site(constraint + 2 * way, at);
-            __builtin_prefetch(&layout.reaches[site.first]);
-            __builtin_prefetch(&layout.reaches[site.end - 1]);
-            __builtin_prefetch(state.planes + site.plane, 0, 2);
+            ahead.add(&layout.reaches[site.first]);
+            ahead.add(&layout.reaches[site.end - 1]);
+            ahead.add(state.planes + site.plane);
         }
-        uint32_t last = meets_later ? ~0u : layout.record_of[constraint + way] << 1;
+        Reach own = layout.reach_of(constraint + way);
         for (int32_t at = 0; at < layout.length(constraint + way); ++at) {
             const Site& site = layout.site(constraint + way, at);
-            uint32_t end = std::min(site.end, site.first + 64);
-            for (uint32_t reach = site.first; reach < end && layout.reaches[reach] < last; ++reach) {
-                const uint32_t* record = layout.records.data() + (layout.reaches[reach] >> 1);
-                __builtin_prefetch(record, 0, 2);
-                __builtin_prefetch(record + 10, 0, 2);
+            for (const Reach& reach : Span<Reach>{&layout.reaches[site.first], layout.reaches.data() + site.end}) {
+                if (ahead.is_full()) return;
+                if (reach.is_counted()) {
+                    for (int digit = 0; digit < layout.digits; ++digit) ahead.add(counts.of(reach) + digit);
+                } else {
+                    ahead.add(&layout.records[reach.record()]);
+                }
+                if (!meets_later && reach.leads_with(own)) break;
             }
         }
     }

@@ -7,12 +7,33 @@ struct Move {
     double start, end;  // the same two, in the order of the run
 };
 
+// Lines of memory that the next step will read. They are asked for a few at a time, so that the
+// processor computes while they come.
+class Ahead {
+  public:
+    void add(const void* line) { lines[end++ % ROOM] = line; }
+    bool is_full() const { return end - first > ROOM - 32; }
+
+    void pull(size_t count) {
+        for (size_t last = std::min(first + count, end); first < last; ++first)
+            __builtin_prefetch(lines[first % ROOM], 0, 2);
+    }
+
+    void flush() { pull(ROOM); }
+
+  private:
+    static constexpr size_t ROOM = 1024;
+    const void* lines[ROOM];
+    size_t first = 0, end = 0;
+};
+
 struct State {
     const Layout& layout;
     Bits* planes;
     int tiles;
     Bits alive{};
     Ratios ratios[TILES];
+    Ahead ahead;
     int64_t reads = 0, sums = 0;
 
     State(const Layout& layout, const Order& order)
