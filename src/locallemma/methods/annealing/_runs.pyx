@@ -112,11 +112,13 @@ cdef class Annealer:
             is_done = run_on(target, self.layout, order)
         return (logs, order.reads, order.sums) if is_done else None
 
-    cdef void place(self, const uint64_t[:, ::1] words, uint64_t* planes) noexcept:
-        cdef size_t variable
-        cdef uint32_t bit
+    cdef place(self, words, uint64_t* planes):
+        cdef const uint64_t* source = <uint64_t*>address(words)
+        cdef size_t variable, bit, stride = words.shape[1]
+        if len(words) != self.layout.sites.size():
+            raise ValueError("a start has a value for each variable")
         with nogil:
             for variable in range(self.layout.sites.size()):
                 for bit in range(self.layout.sites[variable].bits):
-                    planes[0] = words[variable, bit]
+                    planes[0] = source[variable * stride + bit]
                     planes += 8

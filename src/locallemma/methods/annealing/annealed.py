@@ -68,7 +68,9 @@ class Annealed:
         return RunGauge(self.prices)
 
     def start(self, stop: Stop) -> Callable[[Order, Stop], Outcomes]:
-        return _Runner(self, self._shared.get("runs", lambda: Annealer(self.system, self.digits), stop))
+        return _Runner(
+            self, self._shared.get("runs", lambda: Annealer(self.system, self.digits), stop)
+        )
 
 
 @dataclass

@@ -86,7 +86,7 @@ class BitStep {
                 Mask is_good;
                 EACH_PART {
                     Reals with_good = before[part] * good[part], mass = with_good * later[part];
-                    unsigned mask = below(point[part], mass);
+                    Pick mask = less(point[part], mass);
                     point[part] = chosen(mask, point[part], point[part] - mass);
                     before[part] = chosen(mask, with_good, before[part] * bad[part]);
                     is_good.set(part, mask);
@@ -116,7 +116,7 @@ class BitStep {
                 Reals zero = chosen(zeros[part], loose + (1 - slack) * broken[0][part], any);
                 Reals one = chosen(ones[part], loose + (1 - slack) * broken[1][part], any);
                 zero *= field[0][part], one *= field[1][part];
-                is_one.set(part, below(state.coins(step, part) * (zero + one), one));
+                is_one.set(part, less(state.coins(step, part) * (zero + one), one));
             }
             set(at, is_one.word);
             zeros.word &= ~is_one.word, ones.word &= is_one.word;
@@ -144,7 +144,7 @@ class BitStep {
             end_mass[part] = sums[3], start_mass[part] = other;
             Reals point = state.coins(step, part) * sums[3];
             _Pragma("GCC unroll 3") for (int at = 0; at < 3; ++at)
-                under[at].set(part, below(point, sums[at]));
+                under[at].set(part, less(point, sums[at]));
         }
         set(0, ~under[1].word);
         set(1, ~(under[0].word ^ under[1].word ^ under[2].word));

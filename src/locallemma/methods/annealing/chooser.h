@@ -9,8 +9,10 @@ namespace annealing {
 class Chooser {
   public:
     // Greedily, from a position that `turn` picks. `out` gets the positions in ascending order.
+    // Constraints after `last` have no strength, and do not count.
     template <class Layout>
-    void choose(const Layout& layout, int32_t constraint, uint32_t turn, std::vector<int32_t>& out) {
+    void choose(const Layout& layout, int32_t constraint, int32_t last, uint32_t turn,
+                std::vector<int32_t>& out) {
         int32_t length = layout.length(constraint);
         size_t meetings = 0;
         for (int32_t at = 0; at < length; ++at) meetings += layout.site(constraint, at).degree();
@@ -19,12 +21,13 @@ class Chooser {
         for (int32_t tried = 0, at = turn % length; tried < length; ++tried, at = at + 1 < length ? at + 1 : 0) {
             const int32_t* first = layout.owners + layout.site(constraint, at).first;
             const int32_t* end = layout.owners + layout.site(constraint, at).end;
-            auto is_met = [&](int32_t other) { return slot(other) == (now | other); };
-            if (std::any_of(first, end, is_met)) continue;
-            for (; first != end; ++first) slot(*first) = *first == constraint ? 0 : now | *first;
+            const int32_t* other = first;
+            while (other != end && *other <= last && slot(*other) != (now | *other)) ++other;
+            if (other != end && *other <= last) continue;
+            for (; first != other; ++first) slot(*first) = *first == constraint ? 0 : now | *first;
             out.push_back(at);
         }
-        std::sort(out.begin(), out.end());
+        std::rotate(out.begin(), std::min_element(out.begin(), out.end()), out.end());
     }
 
   private:

@@ -13,7 +13,7 @@ class Counts {
         if (!layout.reach_of(constraint).is_counted()) return;
         const uint32_t* record = layout.record(constraint);
         Bits* count = planes + size_t(constraint) * layout.digits;
-        std::fill_n(count, layout.digits, Bits{});
+        for (int digit = 0; digit < layout.digits; ++digit) count[digit] = every(0);
         for (uint32_t at = 1; at <= record[0] >> 2; ++at)
             add(count, state.planes[record[at] >> 1] ^ every(record[at] & 1));
         state.reads += 3 * (record[0] >> 2);
@@ -22,7 +22,7 @@ class Counts {
     // Leaves a variable out of a count until `restore`. Gives the lanes where no other differs.
     Bits withdraw(Reach reach, const Site& site, const Bits& values) {
         Bits* count = planes + size_t(reach.constraint()) * layout.digits;
-        Bits borrow = values ^ every(reach.falsifying()), any{};
+        Bits borrow = values ^ every(reach.falsifying()), any = every(0);
         for (int digit = 0, digits = layout.digits; digit < digits; ++digit) {
             Bits left = count[digit] ^ borrow;
             count[digit] = left, borrow &= left, any |= left;
@@ -33,7 +33,7 @@ class Counts {
 
     // The lanes where a count is `number`.
     Bits equal(Reach reach, uint32_t number) const {
-        Bits differs{};
+        Bits differs = every(0);
         for (int digit = 0; digit < layout.digits; ++digit)
             differs |= of(reach)[digit] ^ every(number >> digit & 1);
         return ~differs;

@@ -23,7 +23,7 @@ class CrispStep {
         patterns = 1 + ((record[0] & 3) == BIT_NOT_ALL_EQUAL);
         find_forced();
         // With each free member set to match, a pattern shows where it has any chance.
-        Bits threats[2] = {}, is_stuck = every(1);
+        Bits threats[2] = {every(0), every(0)}, is_stuck = every(1);
         for (uint32_t pattern = 0; pattern < patterns; ++pattern) {
             for (size_t at = 0; at < members.size(); ++at)
                 state.planes[members[at].site->plane] = ones[at] | (free[at] & every(value_in(pattern, at)));
@@ -52,13 +52,17 @@ class CrispStep {
     const uint32_t* record;
     uint32_t patterns;
     std::vector<Bits> free, ones;
+    // Fair coins are weighed together, by how many of them are forced. The others go one by one.
+    double fair_chance;
+    Tally forced;
+    std::vector<int32_t> uneven;
 
     uint32_t value_in(uint32_t pattern, size_t member) const {
         return (record[1 + members[member].position] & 1) ^ pattern;
     }
 
     Bits matches(uint32_t pattern) const {
-        Bits differs{};
+        Bits differs = every(0);
         for (uint32_t at = 1; at <= record[0] >> 2; ++at)
             differs |= state.planes[record[at] >> 1] ^ every((record[at] & 1) ^ pattern);
         return ~differs;
@@ -67,33 +71,40 @@ class CrispStep {
     void find_forced() {
         room_for(free, members.size());
         room_for(ones, members.size());
+        fair_chance = 1, forced.used = 0;
+        uneven.clear();
         for (size_t at = 0; at < members.size(); ++at) {
-            Bits barred[2] = {};
+            Bits barred[2] = {every(0), every(0)};
             for (int value = 0; value < 2; ++value)
                 for (const Objection& item : objections.about(members[at], value))
                     barred[value] |= item.lanes;
             ones[at] = barred[0];
             free[at] = ~(barred[0] | barred[1]);
+            if (members[at].site->weights[0] == 0.5 && fair_chance > SMALL)
+                fair_chance /= 2, forced.add(~free[at], false);
+            else uneven.push_back(at);
         }
     }
 
+    // The chance of a pattern, where it has one, is a product over the free members.
     void weigh(const Bits* threats) {
         for (int tile = 0; tile < state.tiles; ++tile) {
-            state.ahead.pull(6);
+            state.ahead.pull(8);
             Tile holds;
             fill(holds, 1);
             for (uint32_t pattern = 0; pattern < patterns; ++pattern) {
-                Reals chance[PARTS];
-                EACH_PART chance[part] = all(1);
-                for (size_t at = 0; at < members.size(); ++at) {
-                    double weight = members[at].site->weights[value_in(pattern, at)];
-                    EACH_PART chance[part] = scaled_where(Mask::part_of(free[at][tile], part), chance[part], weight);
-                }
+                Tile chance;
+                fill(chance, fair_chance);
+                double factor = 2;
+                for (int digit = 0; digit < forced.used; ++digit, factor *= factor)
+                    scale_where(forced.digits[digit][tile], chance, factor);
+                for (int32_t at : uneven)
+                    scale_where(free[at][tile], chance, members[at].site->weights[value_in(pattern, at)]);
                 Mask threat{threats[pattern][tile]};
                 EACH_PART holds[part] = chosen(threat[part], holds[part] - chance[part], holds[part]);
             }
             state.ratios[tile].multiply(holds, 1. / 32);
         }
-        state.sums += state.tiles * patterns * (3 + members.size());
+        state.sums += state.tiles * patterns * (3 + forced.used + uneven.size());
     }
 };

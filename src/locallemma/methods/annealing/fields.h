@@ -47,7 +47,7 @@ class Fields {
             EACH_PART numbers[part] = all(member.site->weights[value]);
             for (const Objection& item : objections.about(member, value))
                 EACH_PART numbers[part] =
-                    scaled_where(Mask::part_of(item.lanes[tile], part), numbers[part], item.factor);
+                    scaled_where(pick(item.lanes[tile], part), numbers[part], item.factor);
             EACH_PART field[value][part] = numbers[part];
         }
         EACH_PART rest[0][part] = rest[1][part] * (field[0][part] + field[1][part]);

@@ -12,10 +12,10 @@ from locallemma.model.system import System
 from locallemma.running.batches import BLOCK
 
 LANES = 512
-#: Nominal seconds: to read 512 lanes of a variable from each level of memory, by the variables
-#: that fit there; for one operation on the numbers of 64 lanes; and for Python to place an order.
-READ_SECONDS = ((10_000, 1.0e-9), (200_000, 2.5e-9), (math.inf, 6e-9))
-SUM_SECONDS, ORDER_SECONDS = 6e-9, 3e-4
+#: Nominal seconds: to read 512 lanes of a variable, by the bytes that a pass reads from; for one
+#: operation on the numbers of 64 lanes; and for Python to place an order.
+READ_SECONDS = ((2e6, 3e-9), (8e6, 5e-9), (math.inf, 12e-9))
+SUM_SECONDS, ORDER_SECONDS = 8e-9, 3e-4
 #: What a sample costs for each literal, if the sampler does not say.
 LITERAL_SECONDS = 1e-8
 #: Runs with more variance of `ln W`, or a greater hazard of dying, say too little to plan by.
@@ -44,10 +44,10 @@ class Prices:
         if sample_seconds is None:
             sample_seconds = LITERAL_SECONDS * (literals + system.n)
         return cls(
-            next(seconds for most, seconds in READ_SECONDS if system.n <= most),
+            next(seconds for most, seconds in READ_SECONDS if 64 * system.n + 8 * literals <= most),
             sample_seconds,
             meetings * (4 + literals / max(system.m, 1)),
-            10 * (values + system.m) + edges,
+            4 * values + 20 * system.m + edges,
             # Every operation is on numbers of one sign, or takes at most 15/16 from 1.
             2.0**-46 * (meetings + values + edges + system.n + system.m),
         )

@@ -1,8 +1,9 @@
-// A system as the runs read it. It never changes once built, so threads may share it.
+// A system as the runs read it. Threads may share it.
 #pragma once
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <vector>
@@ -83,7 +84,9 @@ struct Layout {
     std::vector<uint32_t> records, record_of;
     std::vector<Reach> reaches;  // beside `owners`
     int digits = 0;              // of a count
-    std::vector<bool> is_apart;     // whether a step redraws all of the constraint's variables
+    // Set once a step is known to redraw all of a constraint's variables: in the first pass, and in
+    // the others. It only saves choosing again, so threads may race to set it.
+    mutable std::vector<std::atomic<bool>> is_apart[2];
 
     int32_t length(int32_t constraint) const { return starts[constraint + 1] - starts[constraint]; }
     const Site& site(int32_t constraint, int32_t position) const {
@@ -132,16 +135,13 @@ struct Layout {
         reserve_large(reaches, starts[m]);
         reaches.resize(starts[m]);
         reserve_large(records, starts[m] + 2 * int64_t(m) + 16);
-        Chooser chooser;
-        std::vector<int32_t> chosen;
+        for (auto& flags : is_apart) flags = std::vector<std::atomic<bool>>(m);
         for (int32_t constraint = 0; constraint < m; ++constraint) {
             look_ahead(constraint, filled);
             add_record(constraint);
             Reach reach = reach_of(constraint);
             for (int64_t at = starts[constraint]; at < starts[constraint + 1]; ++at)
                 reaches[filled[variables[at]]++] = {reach.code | (values[at] & 1)};
-            chooser.choose(*this, constraint, 0, chosen);
-            is_apart.push_back(int32_t(chosen.size()) == length(constraint));
         }
     }
 
@@ -152,11 +152,8 @@ struct Layout {
             __builtin_prefetch(&sites[variables[at]]);
             __builtin_prefetch(&filled[variables[at]]);
         }
-        for (int64_t at = starts[constraint + 1]; at < starts[constraint + 2]; ++at) {
-            __builtin_prefetch(owners + sites[variables[at]].first);
-            __builtin_prefetch(owners + sites[variables[at]].end - 1);
+        for (int64_t at = starts[constraint + 1]; at < starts[constraint + 2]; ++at)
             __builtin_prefetch(reaches.data() + filled[variables[at]]);
-        }
     }
 
     void add_record(int32_t constraint) {
@@ -173,6 +170,15 @@ struct Layout {
         if (form == BIT_PAIR) records.push_back(rule);
     }
 };
+
+// For four bits, a word of ones or of zeros for each.
+constexpr struct Spread {
+    alignas(64) int64_t lanes[16][4] = {};
+
+    constexpr Spread() {
+        for (int at = 0; at < 64; ++at) lanes[at / 4][at % 4] = -(at / 4 >> at % 4 & 1);
+    }
+} SPREAD;
 
 // What a batch of runs is asked, and what it gives back.
 struct Order {

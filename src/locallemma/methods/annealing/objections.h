@@ -24,7 +24,7 @@ struct Tally {
     Bits digits[32];
     int used = 0;
 
-    void add(const Bits& lanes, bool is_final) {
+    [[gnu::always_inline]] void add(const Bits& lanes, bool is_final) {
         Bits carry = lanes;
         if (is_final && used) return digits[0] |= carry;
         for (int digit = 0; digit < used; ++digit) {
@@ -51,21 +51,24 @@ class Objections {
 
     // Spoils the members' own values, which nothing else in the step reads.
     void gather(int32_t constraint, const std::vector<int32_t>& positions, const Move& move) {
-        members.clear();
+        members.resize(positions.size());
+        Member* member = members.data();
         used[0] = used[1] = values = 0;
         are_final = true;
         Reach own = layout.reach_of(constraint);
         for (int32_t position : positions) {
             const Site& site = layout.site(constraint, position);
             uint32_t even = used[0], odd = used[1];
-            std::fill_n(room_for(leasts, site.size), site.size, site.least_weight);
+            room_for(leasts, site.size);
+            for (uint32_t value = 0; value < site.size; ++value) leasts[value] = site.least_weight;
             const Reach *start = &layout.reaches[site.first], *middle = start;
             while (!middle->leads_with(own)) ++middle;
             const Bits present = state.planes[site.plane];
             listen(site, present, {start, middle}, move.high);
             if (move.low < 1) listen(site, present, {middle + 1, start + site.degree()}, move.low);
-            double least = *std::min_element(leasts.data(), leasts.data() + site.size);
-            members.push_back({&site, position, {even, odd}, {used[0], used[1]}, values, least});
+            double least = 1;
+            for (uint32_t value = 0; value < site.size; ++value) least = std::min(least, leasts[value]);
+            *member++ = {&site, position, {even, odd}, {used[0], used[1]}, values, least};
             values += site.size;
         }
     }
@@ -100,7 +103,7 @@ class Objections {
             // The variable's own plane is set so that it needs no skipping.
             if (form == BIT_CLAUSE) {
                 planes[site.plane] = every(reach.falsifying());
-                Bits holds{};
+                Bits holds = every(0);
                 for (uint32_t at = 1; at <= length; ++at)
                     holds |= planes[record[at] >> 1] ^ every(record[at] & 1);
                 tallies[reach.falsifying()].add(alive & ~holds, is_final);
@@ -125,7 +128,8 @@ class Objections {
             }
         }
         state.reads += reads;
-        for (uint32_t value = 0; value < 2; ++value) settle(tallies[value], value, slack);
+        for (uint32_t value = 0; value < 2; ++value)
+            if (tallies[value].used) settle(tallies[value], value, slack);
     }
 
     void settle(Tally& tally, uint32_t value, double slack) {
@@ -180,8 +184,8 @@ class Objections {
     void listen_to_diagram(const Site& site, int32_t constraint, int32_t own, double slack) {
         const Rule& rule = layout.rules[layout.rule_of[constraint]];
         Bits* lanes = room_for(nodes, rule.nodes + 2);
-        std::fill_n(lanes, rule.nodes + 2, Bits{});
-        lanes[0] = lanes[rule.nodes] = state.alive;
+        for (int32_t node = 0; node < rule.nodes + 2; ++node) lanes[node] = every(0);
+        lanes[0] = state.alive, lanes[rule.nodes] = state.alive;
         for (int32_t done = 0, last = rule.levels.size() - 1; done < last; ++done) {
             int32_t at = done < own ? done : last + own - done;
             const Level& level = rule.levels[at];
@@ -197,7 +201,7 @@ class Objections {
         }
         const Level& level = rule.levels[own];
         for (int32_t value = 0; value < level.size; ++value) {
-            Bits fails{};
+            Bits fails = every(0);
             for (int32_t node = 0; node < level.states; ++node)
                 fails |= lanes[level.first + node] & lanes[level.next(node, value)];
             add_hard(site, fails, value, slack);

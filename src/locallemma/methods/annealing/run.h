@@ -76,8 +76,15 @@ class Runs {
     }
 
     void choose(int32_t constraint, uint32_t pass) {
-        if (!layout.is_apart[constraint])
-            return chooser.choose(layout, constraint, pass + constraint, positions);
+        std::atomic<bool>& is_apart = layout.is_apart[pass > 0][constraint];
+        if (!is_apart.load(std::memory_order_relaxed)) {
+            int32_t last = pass > 0 ? layout.m : constraint;
+            chooser.choose(layout, constraint, last, pass + constraint, positions);
+            if (int32_t(positions.size()) == layout.length(constraint))
+                is_apart.store(true, std::memory_order_relaxed);
+            else for (int32_t at : positions) state.reads += 6 * layout.site(constraint, at).degree();
+            return;
+        }
         positions.resize(layout.length(constraint));
         for (size_t at = 0; at < positions.size(); ++at) positions[at] = at;
     }
@@ -88,11 +95,13 @@ class Runs {
         ahead.flush();
         for (int32_t at = 0; at < layout.length(constraint + 3 * way) && !ahead.is_full(); ++at)
             ahead.add(&layout.site(constraint + 3 * way, at));
+        bool is_unsure = !layout.is_apart[meets_later][constraint + 2 * way].load(std::memory_order_relaxed);
         for (int32_t at = 0; at < layout.length(constraint + 2 * way) && !ahead.is_full(); ++at) {
             const Site& site = layout.site(constraint + 2 * way, at);
             ahead.add(&layout.reaches[site.first]);
             ahead.add(&layout.reaches[site.end - 1]);
             ahead.add(state.planes + site.plane);
+            if (is_unsure) ahead.add(layout.owners + site.first), ahead.add(layout.owners + site.end - 1);
         }
         Reach own = layout.reach_of(constraint + way);
         for (int32_t at = 0; at < layout.length(constraint + way); ++at) {

@@ -11,15 +11,19 @@ struct Move {
 // processor computes while they come.
 class Ahead {
   public:
-    void add(const void* line) { lines[end++ % ROOM] = line; }
-    bool is_full() const { return end - first > ROOM - 32; }
+    void add(const void* line) { lines[end++] = line; }
+    bool is_full() const { return end > ROOM - 32; }
 
     void pull(size_t count) {
-        for (size_t last = std::min(first + count, end); first < last; ++first)
-            __builtin_prefetch(lines[first % ROOM], 0, 2);
+        size_t last = std::min(first + count, end);
+        for (size_t at = first; at < last; ++at) __builtin_prefetch(lines[at], 0, 2);
+        first = last;
     }
 
-    void flush() { pull(ROOM); }
+    void flush() {
+        pull(ROOM);
+        first = end = 0;
+    }
 
   private:
     static constexpr size_t ROOM = 1024;
@@ -31,7 +35,7 @@ struct State {
     const Layout& layout;
     Bits* planes;
     int tiles;
-    Bits alive{};
+    Bits alive;
     Ratios ratios[TILES];
     Ahead ahead;
     int64_t reads = 0, sums = 0;
@@ -63,7 +67,7 @@ struct State {
         constexpr double TINY = 1e-280;
         if (move.high == 0) {
             Mask lives;
-            EACH_PART lives.set(part, below(all(TINY), above[part]));
+            EACH_PART lives.set(part, less(all(TINY), above[part]));
             alive[tile] &= lives.word;
             sums += 8;
         }
@@ -87,10 +91,10 @@ struct State {
 
     // The lanes in which two variables have the same value.
     Bits agree(const Site& one, const Site& other) const {
-        Bits differ{};
+        Bits differ = every(0);
         for (uint32_t bit = 0; bit < std::max<uint32_t>(one.bits, other.bits); ++bit)
-            differ |= (bit < one.bits ? planes[one.plane + bit] : Bits{}) ^
-                      (bit < other.bits ? planes[other.plane + bit] : Bits{});
+            differ |= (bit < one.bits ? planes[one.plane + bit] : every(0)) ^
+                      (bit < other.bits ? planes[other.plane + bit] : every(0));
         return ~differ;
     }
 
@@ -125,7 +129,7 @@ struct State {
         EACH_PART point[part] = coins(step, part) * masses[size - 1][part];
         for (uint32_t value = 0; value + 1 < size; ++value) {
             Mask ends;
-            EACH_PART ends.set(part, below(point[part], masses[value][part]));
+            EACH_PART ends.set(part, less(point[part], masses[value][part]));
             for (uint32_t changed = value ^ (value + 1), bit = 0; changed; changed >>= 1)
                 words[bit++] ^= ~ends.word;
         }

@@ -39,7 +39,8 @@ class Step {
     void find_threats() {
         uint32_t patterns = layout.rule_of[constraint] == CLAUSE ? 1 : members[0].site->size;
         for (const Member& member : members) patterns = std::min<uint32_t>(patterns, member.site->size);
-        threats.assign(patterns, state.alive);
+        threats.resize(patterns);
+        for (Bits& threat : threats) threat = state.alive;
         for (int32_t at = 0, next = 0, length = layout.length(constraint); at < length; ++at) {
             if (next < count && members[next].position == at) ++next;
             else for (uint32_t pattern = 0; pattern < patterns; ++pattern)
@@ -161,7 +162,7 @@ class Step {
             for (int32_t node = 1; node < level.states; ++node) {
                 if (!lanes[node]) continue;
                 const Tile& later = mass_room[level.next(node, value)];
-                EACH_PART holds[part] = chosen(Mask::part_of(lanes[node], part), later[part], holds[part]);
+                EACH_PART holds[part] = chosen(pick(lanes[node], part), later[part], holds[part]);
             }
             EACH_PART field[value][part] *= slack * rest[at + 1][part] + (1 - slack) * holds[part];
         }
