@@ -52,7 +52,7 @@ def method(one: Run) -> str:
     """What answered; for `lp`, what it reports of its trees."""
     text = one.errors + one.output
     found = re.search(r"\blp (grew.*|used.*|needed.*)\.", text) or re.search(
-        r"(?:method:|samples? by|marginals by) (.*?)(?:, in|;)", text
+        r"(?:method:|samples? by|, by) (.*?)(?:, in|;|\))", text
     )
     return found[1] if found else ""
 

@@ -116,6 +116,18 @@ def test_a_trial_counts_its_work(method):
     assert method(random_cnf(3000, 8, 5, seed=1).system()).trial(Stop(), 1e-6) is None
 
 
+def test_a_trial_of_rejection_gives_up_early_only_where_success_is_far_off():
+    hopeless = Rejection(random_cnf(500, 3, 12, seed=1).system())
+    assert hopeless.trial(Stop(), 1) is None
+    assert hopeless._tried.rounds < hopeless._trial_rounds() / 10
+    clustered = Case.on([[1, 1]] * 420)
+    for leaf in range(20, 420):
+        clustered.add_clause([leaf % 20, leaf], [0, 0])
+    job = Rejection(clustered.system)
+    assert job.trial(Stop(), 0.03) is None
+    assert job.trial(Stop(), 1) == Rejection(clustered.system).trial(Stop(), 1) > 0
+
+
 @pytest.mark.parametrize("ones", [2, 6, 8])
 def test_rejection_is_fair_and_repeatable_whether_or_not_rounds_are_shared(ones):
     case = Case.on([[1, 1]] * ones + [[1, 2, 3]])

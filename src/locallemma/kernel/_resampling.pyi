@@ -1,5 +1,5 @@
 from locallemma.kernel._view import View
-from locallemma.model.arrays import Flags, Ints, Values
+from locallemma.model.arrays import Flags, Ints, Offsets, Values
 
 def moser_tardos(view: View, seed: int, work_limit: int, stop: Ints) -> Values | None:
     """A solution, or None after testing `work_limit` literals or on a stop."""
@@ -10,6 +10,9 @@ class Rejecter:
     rounds: int  # made so far
     literals: int  # tested so far; a diagram's count twice for each try
     def __init__(self, view: View) -> None: ...
+    def violations(self, seed: int) -> Offsets:
+        """How many constraints each of 64 tries violates."""
+
     def successes(self, seed: int, enough: int, rounds: int, stop: Ints) -> int:
         """How many tries succeed in `rounds`, or in as many as it takes for `enough` to."""
 

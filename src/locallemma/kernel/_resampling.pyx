@@ -80,7 +80,7 @@ cdef class Rejecter:
     cdef Block block
     cdef Random shared
     cdef Random[64] own
-    cdef readonly int64_t rounds, literals
+    cdef public int64_t rounds, literals
 
     def __init__(self, View view):
         self.view, self.block = view, Block(view.system)
@@ -111,6 +111,22 @@ cdef class Rejecter:
         cdef int32_t variable
         for variable in range(self.view.flat.n):
             row[variable] = value_of(self.block.lanes, variable, lane)
+
+    def violations(self, uint64_t seed):
+        cdef const Flat* flat = &self.view.flat
+        result = np.zeros(64, np.int64)
+        cdef int64_t* counts = <int64_t*>address(result)
+        cdef uint64_t failed
+        cdef int32_t index
+        with nogil:
+            self.begin(seed, 0)
+            draw_lanes(flat, self.block.lanes, 0, 64, &self.shared, self.own)
+            for index in range(flat.m):
+                failed = violating(flat, self.block.lanes, index, lanes_between(0, 64))
+                while failed:
+                    counts[lowest_lane(failed)] += 1
+                    failed &= failed - 1
+        return result
 
     def successes(self, uint64_t seed, int64_t enough, int64_t rounds, stop):
         cdef const int32_t* flag = <int32_t*>address(stop)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from locallemma.kernel._resampling import Rejecter
 from locallemma.kernel._view import View
 from locallemma.methods.work import Adapter, Sampling, by_trials
+from locallemma.model.arrays import Offsets
 from locallemma.model.system import System
 from locallemma.running.batches import TRIAL_SEED, Batch, Drawn, Tried
 from locallemma.running.stop import Stop
@@ -19,31 +20,48 @@ TRIAL_WORK = 3_000_000_000
 ROUND_WORK, TRIAL_SAMPLES = 1000, 4
 #: Nominal seconds of one unit of that work.
 WORK_SECONDS = 2e-9
+#: The longest trial where the tries' numbers of violations make a success look out of reach.
+DOUBTFUL_EFFORT = 0.03
 #: Rounds that a real sample may take, over those that a trial's may: a cut-off is then most rare.
 HEADROOM = 30
+
+
+@dataclass
+class _Progress:
+    rounds: int = 0
+    found: int = 0
+    work: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Rejection:
     system: System
+    _tried: _Progress = field(default_factory=_Progress, init=False, repr=False)
 
     def trial(self, stop: Stop, effort: float) -> float | None:
         """Nominal seconds a sample, or None if too few tries succeed in `effort` such seconds.
 
-        From an effort of 1 it is as patient as it ever is. Its tries are thrown away.
+        It goes on from the last call, and from an effort of 1 is as patient as it ever is. Its
+        tries are thrown away.
         """
-        rejecter = Rejecter(View(self.system))
+        rejecter, tried = Rejecter(View(self.system)), self._tried
         most = TRIAL_SAMPLES * self._trial_rounds()
+        if _rarity(rejecter.violations(TRIAL_SEED)) > math.log(64 * most):
+            effort = min(effort, DOUBTFUL_EFFORT)
         budget = math.inf if effort >= 1 else effort / WORK_SECONDS
-        found = work = 0
-        while found < TRIAL_SAMPLES and rejecter.rounds < most and work < budget:
+        while tried.found < TRIAL_SAMPLES and tried.rounds < most and tried.work < budget:
             # Most rounds end at an early constraint, so the work is counted as it goes.
-            rounds = min(1 + rejecter.rounds // 4, most - rejecter.rounds)
-            seed = TRIAL_SEED + rejecter.rounds
-            found += rejecter.successes(seed, TRIAL_SAMPLES - found, rounds, stop.flag)
-            work = rejecter.rounds * self._draw_work + rejecter.literals
+            rounds = min(1 + tried.rounds // 4, most - tried.rounds)
+            rejecter.rounds = rejecter.literals = 0
+            wanted = TRIAL_SAMPLES - tried.found
+            found = rejecter.successes(TRIAL_SEED + tried.rounds, wanted, rounds, stop.flag)
             stop.check()
-        return (work / found + self.system.n) * WORK_SECONDS if found >= TRIAL_SAMPLES else None
+            tried.found += found
+            tried.rounds += rejecter.rounds
+            tried.work += rejecter.rounds * self._draw_work + rejecter.literals
+        if tried.found < TRIAL_SAMPLES:
+            return None
+        return (tried.work / tried.found + self.system.n) * WORK_SECONDS
 
     def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
         rejecter, rounds = Rejecter(View(self.system)), HEADROOM * self._trial_rounds()
@@ -86,6 +104,16 @@ class Tries:
             return Tried(len(is_kept), np.flatnonzero(is_kept), np.zeros(0, np.int64))
 
         return attempt
+
+
+def _rarity(violations: Offsets) -> float:
+    """A low guess at minus the logarithm of the chance of none, from some tries' violations.
+
+    That is at least their mean if they are independent. Where they come in clusters, the variance
+    shows it, and a normal tail is taken.
+    """
+    mean = float(violations.mean())
+    return min(mean, mean**2 / (2 * float(violations.var()) + 1e-9))
 
 
 def draw_work(system: System) -> int:
