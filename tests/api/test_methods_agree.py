@@ -1,114 +1,109 @@
-"""Whatever method runs, the library's answers match enumeration."""
+"""Every method of the table, and `auto`, against enumeration. A new line falls under these."""
 
-import math
-import random
-from collections import Counter
-from decimal import Decimal, localcontext
-from fractions import Fraction
+from contextlib import suppress
 
 import pytest
 
 import locallemma
-from locallemma import Problem
+from locallemma.methods.table import METHODS, Needs, names
 from tests.checks import SIGNIFICANCE, p_value
-from tests.problems import random_case
+from tests.posing import contains, holds_the_shares, posed
+
+#: So near 1 that a statistical interval misses in none of these cases.
+CONFIDENCE = 1 - 1e-6
+#: These start a process, or solve linear programs, for each case.
+SLOW = {"lp", "ganak", "approxmc", "enumeration", "unigen", "sat"}
 
 
-def contains(count, truth):
-    if truth == 0:
-        return count.log10_lower == -math.inf and count.exact in (None, 0)
-    with localcontext(prec=50):
-        log10 = (Decimal(truth.numerator) / Decimal(truth.denominator)).log10()
-    ends = Decimal(count.log10_lower), Decimal(count.log10_upper)
-    return ends[0] <= log10 <= ends[1] and count.exact in (None, truth)
+def methods(task):
+    """Each name, without a projection and, if it takes one, with."""
+    return [
+        (name, projected)
+        for name in names(task)
+        for projected in (False, True)
+        if not projected or name == "auto" or Needs.NO_PROJECTION not in METHODS[name].needs
+    ]
 
 
-def posed(seed, *, projected=False, assignments=300):
-    """A problem, assumptions, and the weight of each shown solution under them."""
-    case, rng = random_case(seed, assignments=assignments, most_constraints=5), random.Random(seed)
-    problem, n = Problem._of(case.draft), case.draft.n
-    assumed = {v: rng.randrange(len(case.weights[v])) for v in rng.sample(range(n), seed % 2)}
-    rows = [row for row in case.solutions if all(row[v] == a for v, a in assumed.items())]
-    shown = sorted(rng.sample(range(n), rng.randint(0, n))) if projected else range(n)
-    if projected:
-        problem.project(v + 1 for v in shown)
-    weights = {
-        tuple(row[v] for v in shown): math.prod(case.weights[v][row[v]] for v in shown)
-        for row in rows
-    }
-    return problem, {v + 1: a for v, a in assumed.items()}, weights
+def cases(method, projected, usual, **options):
+    """The last few have only parities, which is all that some methods take."""
+    number = usual // 6 if method in SLOW else usual * (2 if method == "auto" else 1)
+    for seed in range(number + number // 3):
+        kinds = ["parity"] if seed >= number else None
+        yield seed, *posed(seed, projected=projected, kinds=kinds, **options)
 
 
-@pytest.mark.parametrize(
-    ("method", "projected", "cases"),
-    [
-        ("auto", False, 300),
-        ("auto", True, 150),
-        ("recursion", False, 200),
-        ("lp", False, 40),
-        ("elimination", True, 60),
-        ("ganak", True, 25),
-    ],
-)
-def test_counts(method, projected, cases):
-    for seed in range(cases):
-        problem, assume, weights = posed(seed, projected=projected)
+def guarantee(method):
+    return "exact" if method == "auto" else METHODS[method].guarantee
+
+
+def require_enough(method, answered, asked):
+    """A method may decline what it does not take, but not everything."""
+    takes_all = method in ("auto", "elimination", "ganak", "recursion", "lp", "sat")
+    assert answered >= (asked if takes_all else 1)
+
+
+@pytest.mark.parametrize(("method", "projected"), methods("count"))
+def test_counts(method, projected):
+    options = {"confidence": CONFIDENCE, "seed": 1} if guarantee(method) == "statistical" else {}
+    answered = asked = 0
+    for seed, problem, assume, weights in cases(method, projected, 90):
         truth, seen = sum(weights.values()), []
-        count = locallemma.count(problem, assume=assume, method=method, progress=seen.append)
+        count = locallemma.count(
+            problem, assume=assume, method=method, progress=seen.append, **options
+        )
         assert all(contains(one, truth) for one in [*seen, count]), seed
-        assert count.converged, seed
         assert count.exact == truth or method not in ("auto", "elimination"), seed
+        assert count.converged or count.notes, seed
+        answered, asked = answered + count.converged, asked + 1
+    require_enough(method, answered, asked)
 
 
-@pytest.mark.parametrize(
-    ("method", "projected", "cases"),
-    [
-        ("auto", True, 100),
-        ("recursion", False, 60),
-        ("lp", False, 20),
-        ("elimination", False, 30),
-        ("ganak", True, 8),
-    ],
-)
-def test_marginals(method, projected, cases):
-    for seed in range(cases):
-        problem, assume, weights = posed(seed, projected=projected)
-        if not weights:
-            with pytest.raises(locallemma.UnsatisfiableError):
-                locallemma.marginals(problem, assume=assume, method=method)
+@pytest.mark.parametrize(("method", "projected"), methods("marginals"))
+def test_marginals(method, projected):
+    answered = asked = 0
+    for seed, problem, assume, weights in cases(method, projected, 42):
+        try:
+            found = locallemma.marginals(problem, assume=assume, method=method)
+        except locallemma.UnsatisfiableError:
+            assert not weights, seed
             continue
-        found = locallemma.marginals(problem, assume=assume, method=method)
-        assert found.converged, seed
-        total, shares = sum(weights.values()), Counter()
-        for row, weight in weights.items():
-            shares.update(dict.fromkeys(enumerate(row), weight))
-        for column, ends in enumerate(zip(found.lower, found.upper, strict=True)):
-            for value, (lower, upper) in enumerate(zip(*ends, strict=True)):
-                share = Fraction(shares[column, value]) / total
-                assert lower <= share <= upper <= lower + 0.01, seed
+        assert holds_the_shares(found, weights) if weights else not found.converged, seed
+        answered, asked = answered + found.converged, asked + 1
+    require_enough(method, answered, asked)
 
 
-@pytest.mark.parametrize(
-    ("method", "projected", "cases"),
-    [("auto", False, 80), ("auto", True, 80), ("rejection", False, 20), ("unigen", True, 12)],
-)
-def test_samples(method, projected, cases):
-    for seed in range(cases):
-        problem, assume, weights = posed(seed, projected=projected, assignments=64)
+@pytest.mark.parametrize(("method", "projected"), methods("sample"))
+def test_samples(method, projected):
+    answered = asked = 0
+    for seed, problem, assume, weights in cases(method, projected, 36, assignments=64):
+        if not weights:
+            # Rejection and repair cannot tell no solution from few, and would take long to give up.
+            if method not in ("rejection", "repair"):
+                with pytest.raises((locallemma.UnsatisfiableError, locallemma.NoAnswerError)):
+                    locallemma.sample(problem, assume=assume, method=method)
+            continue
+        asked += 1
+        with suppress(locallemma.NoAnswerError):
+            total = 500 if method == "lp" else 3000
+            rows = locallemma.sample(problem, total, seed=seed, assume=assume, method=method)
+            assert rows.guarantee == "exact" or guarantee(method) != "exact", seed
+            assert p_value(rows, weights) > SIGNIFICANCE or not rows.complete, seed
+            answered += rows.complete
+    require_enough(method, answered, asked)
+
+
+@pytest.mark.parametrize(("method", "projected"), methods("solve"))
+def test_solutions(method, projected):
+    answered = asked = 0
+    for seed, problem, assume, weights in cases(method, projected, 30):
         if weights:
-            rows = locallemma.sample(problem, 3000, seed=seed, assume=assume, method=method)
-            assert (rows.guarantee, rows.complete) == ("exact", True)
-            assert p_value(rows, weights) > SIGNIFICANCE, seed
-        elif method != "rejection":
+            asked += 1
+            with suppress(locallemma.NoAnswerError):
+                row = locallemma.solve(problem, assume=assume, seed=seed, method=method)
+                assert tuple(row.tolist()) in weights, seed
+                answered += 1
+        elif method in ("auto", "sat"):
             with pytest.raises(locallemma.UnsatisfiableError):
-                locallemma.sample(problem, assume=assume, method=method)
-
-
-def test_solutions():
-    for seed in range(80):
-        problem, assume, weights = posed(seed, projected=seed % 3 == 0)
-        if weights:
-            assert tuple(locallemma.solve(problem, assume=assume, seed=seed).tolist()) in weights
-        else:
-            with pytest.raises(locallemma.UnsatisfiableError):
-                locallemma.solve(problem, assume=assume)
+                locallemma.solve(problem, assume=assume, method=method)
+    require_enough(method, answered, asked)

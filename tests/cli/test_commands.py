@@ -138,7 +138,7 @@ def test_samples_that_took_the_way_out_are_counted_and_fail(command, monkeypatch
     def draw(self, seed, first, count, stop):
         return np.ones((count, 3), np.uint8), np.arange(first, first + count) % 2 == 1
 
-    monkeypatch.setattr("locallemma.methods.paper.sampling.Sampler.draw", draw)
+    monkeypatch.setattr("locallemma.methods.paper.sampling.GuidedSampler.draw", draw)
     result = command("sample -n 5 --method lp --json -o out", SMALL)
     assert (result.status, result.json["unfair"], result.json["guarantee"]) == (1, [1, 3], "none")
     assert "2 of the 5 samples took the Moser-Tardos way out" in result.err

@@ -2,15 +2,17 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from locallemma.lemma.theorems import Condition, Prescription, conditions, prescription
 from locallemma.model.arrays import Floats
-from locallemma.planning.diagnosis import Diagnosis, Step
+from locallemma.planning.diagnosis import Culprit, Diagnosis, Step
 
 #: Past this `p D`, each level of the recursion gains little on the last.
 _SLOW = 0.3
-_MOST_STEPS_SHOWN = 12
+_MOST_STEPS_SHOWN, _MOST_NAMES_SHOWN = 12, 8
+_OUTSIDE = {"enumeration", "unigen"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +34,7 @@ class Report:
     expect_count: str
     expect_sample: str
     _loads: Floats = field(compare=False)
+    culprits: tuple[Culprit, ...] = ()  # the most to blame where there is no certificate
 
     def __repr__(self) -> str:
         state = "certified" if self.certified else "not certified"
@@ -39,7 +42,20 @@ class Report:
         return f"<Report {sizes} p={self.p:.3g} D={self.D}, {state}>"
 
     def __str__(self) -> str:
-        lines = [
+        lines = ["What to expect"]
+        for command, text in ("count", self.expect_count), ("sample", self.expect_sample):
+            lines += textwrap.wrap(
+                text,
+                96,
+                initial_indent=f"  {command:8}",
+                subsequent_indent=" " * 10,
+                break_on_hyphens=False,
+            )
+        lines += ["", "Plan", *_plan_lines(self.plan)]
+        if self.culprits:
+            lines += ["", "Most to blame", *map(_culprit_line, self.culprits)]
+        lines += [
+            "",
             "After simplifying",
             f"  n = {self.n:,} variables, with at most q = {self.q:,} values",
             f"  m = {self.m:,} constraints, on at most k = {self.k:,} variables",
@@ -52,26 +68,51 @@ class Report:
             "The theorems' own settings, which --method lp --as-printed takes",
             _settings_line("main theorem", self.main_theorem),
             _settings_line("simpler theorem", self.simpler_theorem),
-            "",
-            "Plan",
         ]
-        for step in self.plan[:_MOST_STEPS_SHOWN]:
-            lines += [
-                f"  {step.components:,} {step.kind} component{'s' * (step.components > 1)}: "
-                f"{step.variables:,} variables, {step.constraints:,} constraints",
-                f"    count   {', else '.join(step.count)}",
-                f"    sample  {', else '.join(step.sample)}",
-            ]
-        if len(self.plan) > _MOST_STEPS_SHOWN:
-            lines.append(f"  and {len(self.plan) - _MOST_STEPS_SHOWN:,} more")
-        if not self.plan:
-            lines.append("  simplifying settles it")
-        lines += ["", "What to expect"]
-        for command, text in ("count", self.expect_count), ("sample", self.expect_sample):
-            lines += textwrap.wrap(
-                text, 96, initial_indent=f"  {command:8}", subsequent_indent=" " * 10
-            )
         return "\n".join(lines)
+
+
+def _plan_lines(plan: Sequence[Step]) -> list[str]:
+    narrow = [step for step in plan if step.kind == "narrow" and not step.rewritings]
+    others = [step for step in plan if step.kind != "narrow" or step.rewritings]
+    others.sort(key=lambda step: -step.variables)
+    lines = []
+    for step in others[:_MOST_STEPS_SHOWN]:
+        lines += [
+            _sizes(step.kind, [step]),
+            *(f"    {rewriting}" for rewriting in step.rewritings),
+            f"    count   {', '.join(step.count)}{', in turns' * (len(step.count) > 1)}",
+            f"    sample  {', else '.join(step.sample) or 'none'}",
+        ]
+    if len(others) > _MOST_STEPS_SHOWN:
+        lines.append(_sizes("smaller", others[_MOST_STEPS_SHOWN:]))
+    if narrow:
+        counters = dict.fromkeys(step.count[0] for step in narrow)
+        samplers = dict.fromkeys(name for step in narrow for name in step.sample[:1])
+        lines.append(
+            f"{_sizes('narrow', narrow)}; count by {' or '.join(counters)}"
+            + f", sample by {' or '.join(samplers)}" * bool(samplers)
+        )
+    return lines or ["  simplifying settles it"]
+
+
+def _sizes(kind: str, steps: Sequence[Step]) -> str:
+    components = sum(step.components for step in steps)
+    return (
+        f"  {components:,} {kind} component{'s' * (components > 1)}: "
+        f"{sum(step.variables for step in steps):,} variables, "
+        f"{sum(step.constraints for step in steps):,} constraints"
+    )
+
+
+def _culprit_line(culprit: Culprit) -> str:
+    # `repr` keeps a name's control characters from the terminal.
+    names = ", ".join(repr(name)[:40] for name in culprit.variables[:_MOST_NAMES_SHOWN])
+    if (more := len(culprit.variables) - _MOST_NAMES_SHOWN) > 0:
+        names += f" and {more:,} more"
+    if culprit.chance is None:
+        return f"  the {culprit.kind} on {names}: too large for the lemma's methods"
+    return f"  the {culprit.kind} on {names}: violated with chance {culprit.chance:.2g}"
 
 
 def _condition_line(condition: Condition) -> str:
@@ -115,36 +156,52 @@ def report_of(diagnosis: Diagnosis, epsilon: float) -> Report:
         diagnosis.steps,
         *_expectations(diagnosis),
         diagnosis.loads,
+        diagnosis.culprits,
     )
 
 
 def _expectations(diagnosis: Diagnosis) -> tuple[str, str]:
-    kinds = {step.kind for step in diagnosis.steps}
     if diagnosis.contradiction:
         return f"0, at once, since {diagnosis.contradiction}.", "No sample exists."
+    count = _expected_count(diagnosis)
     if not diagnosis.takes_weights:
-        return (
-            "An exact method's answer, if one copes: the lemma's methods cannot take these "
-            "weights, and the figures above leave them out.",
-            "Samples only by elimination or enumeration, and none with negative weights.",
-        )
-    if "hard" in kinds:
-        return (
+        count += " The lemma's methods cannot take these weights, and the figures leave them out."
+    if diagnosis.left_out:
+        count += f" The figures leave out {diagnosis.left_out:,} of the constraints as too large."
+    return count, _expected_samples([step for step in diagnosis.steps if step.kind != "hidden"])
+
+
+def _expected_count(diagnosis: Diagnosis) -> str:
+    hard = [step for step in diagnosis.steps if step.kind == "hard"]
+    certified = [step for step in diagnosis.steps if step.kind == "certified"]
+    if hard and all(step.sample[:1] == ("elimination",) for step in hard):
+        return "A count by elimination, exact or within a very narrow proven interval."
+    if hard:
+        count = (
             "The local lemma does not cover all of it. An exact count if elimination or Ganak "
-            "copes, which may take long; at a time limit, a true but wide interval.",
-            "Exact samples if elimination, repair or rejection copes. Otherwise almost uniform "
-            "ones from UniGen, if it is installed and copes.",
+            "copes, which may take long; at a time limit, a true but wide interval."
         )
-    if "certified" not in kinds:
-        return "The exact count, quickly.", "Exactly distributed samples, quickly."
+        if all(step.sample and not _OUTSIDE & set(step.sample) for step in hard):
+            count += " With --confidence, a statistical interval that narrows as it runs."
+        return count
+    if not certified:
+        return "The exact count, quickly."
+    if any(step.count[1:2] == ("elimination",) and step.variables <= 64 for step in certified):
+        return "The exact count if that takes seconds, and otherwise a proven interval."
     count = "A proven interval, which narrows for as long as it runs."
-    if any(step.kind == "certified" and step.count[0] != "recursion" for step in diagnosis.steps):
-        count = "The exact count if that takes seconds, and otherwise a proven interval."
-    sample = (
-        "Exactly distributed samples; each starts from a random assignment and mends about "
-        f"{diagnosis.violations:,.1f} violations."
-    )
     if diagnosis.parameters.p * diagnosis.parameters.degree > _SLOW:
-        count += " This near the lemma's limit, a small epsilon can take very long."
-        sample += " This near the limit, the mending may be slow or may not die out."
-    return count, sample
+        count += " A small epsilon can take very long; --confidence is then much quicker."
+    return count
+
+
+def _expected_samples(steps: Sequence[Step]) -> str:
+    if not all(step.sample for step in steps):
+        return "None, since negative weights give no distribution."
+    if any(_OUTSIDE & set(step.sample) for step in steps):
+        return (
+            "No exact sampler has passed its trial on all of it. Exact samples if a SAT solver can "
+            "list the solutions; otherwise almost uniform ones from UniGen, if it is installed, "
+            "there are no weights, and it copes."
+        )
+    methods = dict.fromkeys(name for step in steps for name in step.sample[0].split("+"))
+    return "Exactly distributed samples" + f", by {' and '.join(methods)}" * bool(methods) + "."

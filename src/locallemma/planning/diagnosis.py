@@ -1,22 +1,27 @@
 """What `check` finds out: the parameters, the certificate's state, and the plan."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import closing
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.lemma.certificate import certify, split_not_all_equal, strain
-from locallemma.lemma.parameters import Parameters, log_chances, parameters
+from locallemma.lemma.certificate import certify, culprits, split_not_all_equal, strain
+from locallemma.lemma.parameters import Parameters, parameters
 from locallemma.methods.context import Context
 from locallemma.methods.piece import Kind, Piece
 from locallemma.methods.recursion import Recursion
 from locallemma.methods.repair import Repair
 from locallemma.model.arrays import Floats
+from locallemma.model.diagram import Diagram
 from locallemma.model.draft import Draft
 from locallemma.model.evidence import IMPOSSIBLE
-from locallemma.model.simplify import Pin
+from locallemma.model.kinds.factor import Factor
+from locallemma.model.kinds.linear import Linear
+from locallemma.model.kinds.parity import Parity
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL, Rule
+from locallemma.model.simplify import Pin, is_long
 from locallemma.model.system import System
 from locallemma.planning import routes
 from locallemma.planning.choosing import OUTSIDE, Chooser, Wish
@@ -24,10 +29,23 @@ from locallemma.planning.pieces import Reduced
 from locallemma.planning.routes import route
 from locallemma.running.stop import Stop
 
+MOST_CULPRITS = 5
+_KINDS: dict[object, str] = {
+    CLAUSE: "clause",
+    NOT_ALL_EQUAL: "not-all-equal",
+    Linear: "sum",
+    Parity: "parity",
+    Factor: "factor",
+    Diagram: "constraint",
+}
+
 
 @dataclass(frozen=True)
 class Step:
-    """Some components, and the methods that they get, in the order in which those are tried."""
+    """Some components, and their methods in the order of their first turns.
+
+    Where the trials have chosen a sampler, `sample` names that one alone.
+    """
 
     kind: str
     components: int
@@ -38,10 +56,18 @@ class Step:
     rewritings: tuple[str, ...] = ()  # what is fused or set aside
 
 
+@dataclass(frozen=True)
+class Culprit:
+    """A constraint that stands in the way of a certificate."""
+
+    kind: str
+    variables: tuple[Hashable, ...]
+    chance: float | None  # of a violation; None if the lemma's methods cannot take it at all
+
+
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
     parameters: Parameters
-    violations: float  # that one random assignment is expected to have
     heavy: int
     heavy_price: float
     strain: float
@@ -49,49 +75,84 @@ class Diagnosis:
     steps: tuple[Step, ...]
     contradiction: str | None
     takes_weights: bool  # whether the local lemma's methods do; if not, the figures ignore them
+    left_out: int  # constraints too large for those methods, which the figures ignore too
+    culprits: tuple[Culprit, ...]
 
 
 def diagnose(draft: Draft, pins: Iterable[Pin], stop: Stop) -> Diagnosis:
     steps: tuple[Step, ...] = ()
+    blamed: tuple[Culprit, ...] = ()
     contradiction = None
     try:
         reduced = Reduced(draft, pins)
-        system = reduced.system.hardened
-        steps = _steps(reduced, Context(stop=stop))
+        pieces = reduced.pieces(Recursion.of, routes.CHEAP_COUNT, stop)
+        steps = _steps(reduced, pieces, Context(stop=stop))
+        whole = reduced.system
+        if hard := [piece.components for piece in pieces if piece.kind is Kind.HARD]:
+            blamed = _culprits(reduced.piece(np.concatenate(hard)), draft)
     except UnsatisfiableError as error:
         contradiction = IMPOSSIBLE if draft.has_evidence else str(error)
-        system = _without_weights(draft.system().support)
-        system = system.with_constraints(np.flatnonzero(np.diff(system.starts)))
+        whole = _without_weights(draft.system().support)
+        whole = whole.with_constraints(np.flatnonzero(np.diff(whole.starts)))
+    too_large = whole.having(_is_too_large)
+    system = whole.with_constraints(np.flatnonzero(~too_large)).hardened
     try:
-        chances, takes_weights = np.exp(log_chances(system)), True
+        found, takes_weights = parameters(system), True
     except NoAnswerError:
         system = _without_weights(system)
-        chances, takes_weights = np.exp(log_chances(system)), False
-    found = parameters(system)
+        found, takes_weights = parameters(system), False
+    found = replace(found, m=whole.m)
     system = split_not_all_equal(system)
     certificate = certify(system, slack=None)
     if contradiction:
         found = replace(found, m=draft.m, p=found.p if found.m == draft.m else 1.0)
     return Diagnosis(
         parameters=found,
-        violations=float(chances.sum()),
-        heavy=int(certificate.heavy.sum()),
-        heavy_price=max(certificate.heavy_price, float(bool(contradiction))),
+        heavy=int(certificate.heavy.sum() + too_large.sum()),
+        heavy_price=max(certificate.heavy_price, float(bool(contradiction or too_large.any()))),
         strain=strain(system, is_certified=not certificate.heavy.any()),
         loads=certificate.loads[certificate.loads > 0],
         steps=steps,
         contradiction=contradiction,
         takes_weights=takes_weights,
+        left_out=int(too_large.sum()),
+        culprits=blamed,
     )
+
+
+def _is_too_large(rule: Rule) -> bool:
+    try:
+        if isinstance(rule, Factor):
+            return not rule.hardened
+    except NoAnswerError:
+        return True
+    return is_long(rule)
+
+
+def _culprits(piece: Piece, draft: Draft) -> tuple[Culprit, ...]:
+    system = piece.system
+    too_large = system.having(_is_too_large)
+    others = np.flatnonzero(~too_large)
+    found: list[tuple[int, float | None]] = [(c, None) for c in np.flatnonzero(too_large).tolist()]
+    with suppress(NoAnswerError):  # weights that the lemma's methods do not take
+        worst, chances = culprits(system.with_constraints(others).hardened, MOST_CULPRITS)
+        found += zip(others[worst].tolist(), chances.tolist(), strict=True)
+
+    def described(constraint: int, chance: float | None) -> Culprit:
+        number = int(system.rule_of[constraint])
+        kind = _KINDS[number if number < 0 else type(system.rules[number])]
+        names = tuple(map(draft.name, piece.variables[system.scope(constraint)].tolist()))
+        return Culprit(kind, names, chance)
+
+    return tuple(described(*one) for one in found[:MOST_CULPRITS])
 
 
 def _without_weights(system: System) -> System:
     return replace(system, domains=tuple((1,) * len(domain) for domain in system.domains))
 
 
-def _steps(reduced: Reduced, context: Context) -> tuple[Step, ...]:
+def _steps(reduced: Reduced, counted: Sequence[Piece], context: Context) -> tuple[Step, ...]:
     """One for the components that share a piece both for a count and for samples."""
-    counted = reduced.pieces(Recursion.of, routes.CHEAP_COUNT, context.stop)
     sampled = reduced.pieces(Repair.of, routes.CHEAP_SAMPLES, context.stop)
     sampled_of = np.zeros(len(reduced.components), np.int64)
     for number, piece in enumerate(sampled):
@@ -120,7 +181,7 @@ def _steps(reduced: Reduced, context: Context) -> tuple[Step, ...]:
 
 
 def _samplers(piece: Piece, context: Context) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The samplers in the order of their chances, after the trials that `sample` would run."""
+    """The samplers that are left after the trials that `sample` runs, and what is set aside."""
     if piece.kind is Kind.HIDDEN:
         return _names(route("sample", piece, context)), ()
     if piece.system.has_negative_weights:

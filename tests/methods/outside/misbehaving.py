@@ -3,6 +3,7 @@
 import ctypes
 import os
 import sys
+import time
 from pathlib import Path
 
 
@@ -33,3 +34,12 @@ def fail():
 
 def hoard():
     return len(bytearray(1 << 30))
+
+
+def beat(path):
+    """Writes a byte to the file every millisecond or so, and says how many."""
+    with open(path, "wb", buffering=0) as file:
+        for _ in range(2000):
+            file.write(b".")
+            time.sleep(0.001)
+    return 2000

@@ -43,6 +43,10 @@ class CheckCommand(Command):
                 main_theorem=asdict(report.main_theorem),
                 simpler_theorem=asdict(report.simpler_theorem),
                 plan=list(map(asdict, report.plan)),
+                culprits=[
+                    {**asdict(one), "variables": list(map(str, one.variables))}
+                    for one in report.culprits
+                ],
                 expect_count=report.expect_count,
                 expect_sample=report.expect_sample,
             )
