@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -71,6 +71,10 @@ class Linear:
         low, high = self.window
         if low > high:
             return np.zeros(len(rows), bool)
+        if self._slopes is not None:
+            first = sum(term[0] * times for term, times in self._kinds.items())
+            totals = first + np.einsum("rv,v->r", rows, self._slopes)
+            return np.asarray((totals >= low) & (totals <= high), bool)
         parts, starts = self._parts
         step = max(1, _CHUNK // max(len(starts), 1))
         sums = np.zeros(len(rows), parts.dtype)
@@ -112,6 +116,15 @@ class Linear:
     @property
     def _fits_a_word(self) -> bool:
         return sum(max(map(abs, term)) * n for term, n in self._kinds.items()) < 1 << 60
+
+    @cached_property
+    def _slopes(self) -> Indices | None:
+        """If each term grows evenly with the value's index. A product is quicker than a look-up."""
+        steps = {term: {b - a for a, b in pairwise(term)} or {0} for term in self._kinds}
+        if not self._fits_a_word or any(len(found) > 1 for found in steps.values()):
+            return None
+        slope_of = {term: found.pop() for term, found in steps.items()}
+        return np.fromiter(map(slope_of.__getitem__, self.terms), np.int64)
 
     @cached_property
     def _parts(self) -> tuple[Indices, Indices]:
