@@ -50,7 +50,8 @@ def set_aside(monkeypatch):
         return [chosen] if chosen.any() else []
 
     def route(task, piece, context):
-        if piece in seen or piece.kind is Kind.HIDDEN or not chosen_in(piece):
+        is_rest = piece in seen or context.method != "auto"
+        if is_rest or piece.kind is Kind.HIDDEN or not chosen_in(piece):
             return usual(task, piece, context)
         if task == "sample":
             return [routes.Step(routes.SETTING_ASIDE, piece, 1.0, 1.0)]
