@@ -12,7 +12,7 @@ from locallemma.methods.table import METHODS, Task
 from locallemma.model.kinds.linear import Linear
 
 #: Steps that are the planner's own, since they are built on whatever exact samplers it finds.
-SETTING_ASIDE, FREQUENCIES = "setting aside", "frequencies"
+SETTING_ASIDE, FREQUENCIES = _OWN = "setting aside", "frequencies"
 
 #: Each turn is this much longer than the last, so a step that starts afresh wastes a fixed share.
 GROWTH = 3
@@ -86,11 +86,7 @@ def route(task: Task, piece: Piece, context: Context) -> list[Step]:
     else:
         steps = _counters(piece, context) if task == "count" else _enclosers(piece, context)
     steps = [_with_long_sums(step) for step in steps if step.objection is None]
-    steps = [step for step in steps if step.name in METHODS or step.name in _OWN]
     return sorted(steps, key=lambda s: 0 if s.is_due else (s.delay + min(s.seconds, 1e9)) / s.share)
-
-
-_OWN = (SETTING_ASIDE, FREQUENCIES)
 
 
 def _named(piece: Piece, method: str) -> list[Step]:
