@@ -22,9 +22,11 @@ LIMITS = [
 
 
 def listed(problem, *arguments, **options):
-    return sorted(
-        tuple(row.tolist()) for row in locallemma.solutions(problem, *arguments, **options)
-    )
+    found = []
+    for row in locallemma.solutions(problem, *arguments, **options):
+        found.append(tuple(row.tolist()))
+        row[:] = 0  # the row is the caller's own
+    return sorted(found)
 
 
 def scattered_case(seed):

@@ -78,7 +78,7 @@ def draw_narrowing(
     figure: "Figure", history: Sequence[tuple[float, Count]], epsilon: float
 ) -> None:
     last = history[-1][1]
-    figure.suptitle(f"The count: {last}")
+    figure.suptitle(f"The count: {last}".replace(" (", "\n("))
     left, right = figure.subplots(1, 2, sharex=True)
     left.set(xlabel="seconds", ylabel="log10 of the count")
     right.set(xlabel="seconds", ylabel="epsilon reached", yscale="log")
@@ -102,7 +102,7 @@ def draw_narrowing(
 
 def draw_marginals(figure: "Figure", marginals: Marginals) -> None:
     axes = figure.subplots()
-    figure.suptitle(f"{marginals!r}"[1:-1])
+    figure.suptitle(f"{marginals!r}"[1:-1].replace(" (", "\n("))
     labels = max(marginals.values, key=len, default=())
     # With two values, one tells the other.
     shown = range(1, 2) if len(labels) == 2 else range(min(len(labels), MOST_VALUES))

@@ -83,6 +83,7 @@ def _solutions(original: System, pins: Sequence[Pin], shown: Flags, context: Con
         first = _first(system, context)
     except UnsatisfiableError:
         return
+    context.status("")
     first = first.astype(value_type(int(system.sizes.max(initial=2))))
     verifier, columns = Verifier(original, system), np.flatnonzero(shown)
     with closing(_product(first, _pieces(system, first, shown, context), shown)) as batches:
@@ -139,7 +140,7 @@ def _only(rows: Values) -> Batches:
 def _product(first: Values, pieces: Iterator[_Rows], shown: Flags) -> Batches:
     """Whole rows: `first`, and then for each piece those in which no later piece differs."""
     size = max(1, BATCH_VALUES // max(len(first), 1))
-    yield first[None, :]
+    yield first[None, :].copy()  # the caller may write to it
     earlier = _Rows(np.arange(0), partial(_only, first[None, :0]))
     for piece in pieces:
         variables = np.concatenate([earlier.variables, piece.variables])

@@ -92,6 +92,8 @@ class CountCommand(Command):
         self._best = count
         self._history.append((self.terminal.seconds, count))
         self.status = results.interval_text(count)
+        if count.confidence is not None:
+            self.status += f" (confidence {count.confidence!r})"
 
     def _lines(self, count: results.Count) -> Iterator[str]:
         """The Model Counting Competition's output."""
