@@ -12,6 +12,7 @@ from locallemma.api.samples import Drawing
 from locallemma.building.inputs import listed
 from locallemma.building.problem import Problem
 from locallemma.errors import InputError, NoAnswerError, UnsatisfiableError
+from locallemma.methods import table
 from locallemma.methods.bounds import width_for
 from locallemma.methods.context import AUTO, Context
 from locallemma.model.arrays import Indices, Values
@@ -23,8 +24,7 @@ from locallemma.planning import marginals as enclosing
 from locallemma.running import joining
 from locallemma.running.batches import derived_seed
 
-#: The last two are `planning.complement`'s own. Importing it for them would slow every start.
-COUNT_METHODS = (*counting.METHODS, "disjoint-products", "karp-luby")
+COUNT_METHODS = tuple(dict.fromkeys([*table.names("count"), *table.names("complement")]))
 
 
 def count(

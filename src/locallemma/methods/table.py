@@ -10,7 +10,7 @@ from locallemma.methods.context import AUTO
 from locallemma.methods.piece import Piece
 from locallemma.methods.work import Adapter
 
-Task = Literal["count", "marginals", "sample", "solve"]
+Task = Literal["count", "complement", "marginals", "sample", "solve"]
 
 
 class Needs(Flag):
@@ -47,7 +47,7 @@ class Method:
 
 _ANY, _POSITIVE, _PLAIN = Needs.NOTHING, Needs.NO_NEGATIVE_WEIGHTS, Needs.DISTRIBUTION
 _LINES = (
-    Method("recursion", ".recursion.adapters", "count marginals", _PLAIN, "certified"),
+    Method("recursion", ".recursion.adapters", "count complement marginals", _PLAIN, "certified"),
     Method("annealing", ".annealing.adapters", "count", _PLAIN, "statistical"),
     Method("repair", ".repair", "sample", _PLAIN, "exact"),
     Method("cftp", ".cftp.adapters", "sample", _PLAIN, "exact"),
@@ -59,6 +59,8 @@ _LINES = (
     Method("approxmc", ".outside.approxmc", "count", _POSITIVE, "statistical"),
     Method("enumeration", ".outside.enumeration", "sample", _POSITIVE, "exact"),
     Method("unigen", ".outside.unigen", "sample", _POSITIVE, "approximate"),
+    Method("disjoint-products", ".failure.products", "complement", _PLAIN, "certified"),
+    Method("karp-luby", ".failure.karp_luby", "complement", _PLAIN, "statistical"),
     Method("moser-tardos", ".resampling", "solve", _ANY, "exact"),
     Method("sat", ".outside.sat", "solve", _ANY, "exact"),
 )

@@ -64,6 +64,8 @@ class Parts:
 
 @dataclass(frozen=True, eq=False)
 class Counting(Work):
+    """For the task `complement`, its bounds are on the chance that a constraint is violated."""
+
     width: Callable[[], float]  # that is wanted now
     prove: Callable[[Bounds], None]
     #: Takes the method's name, bounds that all hold but for the `risk`, and a logarithm's estimate.

@@ -12,6 +12,14 @@ CONFIDENCE_WOULD_DO = (
     "confidence (--confidence 0.95), an interval that holds with that probability "
     "would come much sooner"
 )
+CROSSED = (
+    "the statistical interval missed the proven one, as it may with a small probability, and was "
+    "dropped: try another seed"
+)
+KARP_LUBY_WOULD_DO = (
+    "a proof of a narrow interval is not in sight: with a confidence (--confidence 0.95), Karp and "
+    "Luby's estimator gives one that holds with that probability, at any density"
+)
 
 
 def no_answer(task: Task, piece: Piece, reasons: Sequence[str], context: Context) -> NoAnswerError:
@@ -21,6 +29,7 @@ def no_answer(task: Task, piece: Piece, reasons: Sequence[str], context: Context
         return NoAnswerError(tried or "the interval cannot be made any narrower by this method")
     lack = {
         "count": "no method has narrowed the count of",
+        "complement": "no method has narrowed the chance of failure of",
         "marginals": "no method has narrowed the marginals of",
         "sample": "no sampler with a guarantee was found for",
     }[task]

@@ -1,6 +1,5 @@
 """The total weight of the assignments that violate something, from its independent parts."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
@@ -8,15 +7,13 @@ from fractions import Fraction
 import numpy as np
 
 from locallemma.methods.bounds import Bounds, total_weights
+from locallemma.methods.chances import either
 from locallemma.methods.elimination.products import scaled_product
-from locallemma.methods.failure.chances import either
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin, simplify
 from locallemma.model.system import System, Weight
+from locallemma.planning.counting import MOST_DENOMINATOR_BITS
 from locallemma.running.stop import Stop
-
-#: A longer fraction takes too long to reduce, so its very narrow interval has to do.
-MOST_DENOMINATOR_BITS = 5_000_000
 
 
 def assumed(system: System, pins: Iterable[Pin]) -> System:
@@ -36,6 +33,7 @@ class Failures:
         self._powers = total_weights(self.system, np.arange(self.system.n))
         self._powers[draft.scale] += 1
         self.total = Bounds.of_powers(self._powers)
+        self._is_whole = not self.system.is_weighted and draft.scale.denominator == 1
         self._holding = Counter[Fraction]()
         self._known = Bounds.exactly(0)
 
@@ -55,21 +53,21 @@ class Failures:
                 holding[Fraction(sum(after), sum(before))] += times
         self.add(holding)
 
-    def chance(self, others: Iterable[Bounds]) -> Bounds:
-        """The chance of failure, if the other parts fail with these chances."""
-        return either((chance, 1) for chance in (self._known, *others))
+    def chance(self, rest: Bounds) -> Bounds:
+        """The chance of failure, if the other parts have the chance `rest`."""
+        return either([(self._known, 1), (rest, 1)])
 
-    def weight(self, chance: Bounds) -> Bounds:
-        weight = Bounds.product([self.total, chance])
-        is_whole = not self.system.is_weighted and all(w.denominator == 1 for w in self._powers)
-        return weight.as_integer() if is_whole else weight
+    def weight(self, rest: Bounds) -> Bounds:
+        """The answer, likewise."""
+        weight = Bounds.product([self.total, self.chance(rest)])
+        return weight.as_integer() if self._is_whole else weight
 
     def exactly(self) -> Bounds:
         """The answer once every part is known."""
         powers = [*self._powers.items(), *self._holding.items()]
         bits = sum((base.denominator - 1).bit_length() * times for base, times in powers)
-        if bits > MOST_DENOMINATOR_BITS + self.total.upper / math.log(2):
-            return self.weight(self.chance([]))
+        if bits > MOST_DENOMINATOR_BITS and not self._is_whole:
+            return self.weight(Bounds.exactly(0))
         chance = 1 - product(self._holding)
         return Bounds.exactly(product(self._powers + Counter([chance])))
 

@@ -6,6 +6,8 @@ Seconds are nominal, as `methods/work.py` explains.
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.piece import Kind, Piece
 from locallemma.methods.table import METHODS, Task
@@ -53,6 +55,9 @@ SAMPLER_WAIT = 15.0
 LOOK = 3.0
 #: What it costs to set a method up, for each literal and for each edge of a long sum's diagram.
 PER_LITERAL, PER_EDGE = 1e-7, 3e-7
+#: For a complement: elimination that comes before the disjoint products, which are seldom slower;
+#: the recursion's search for twins, by the neighbour and at the most; and a plan, in set-ups.
+CHEAP_COMPLEMENT, PER_NEIGHBOUR, MOST_NEIGHBOURS, PLANNING = 0.05, 1e-9, 2e9, 3
 
 _LAST = math.inf  # as a delay: only once the others have given way
 
@@ -81,6 +86,8 @@ def route(task: Task, piece: Piece, context: Context) -> list[Step]:
         return [Step("moser-tardos", piece), Step("sat", piece, delay=_LAST)]
     if task == "sample":
         steps = _samplers(piece, context)
+    elif task == "complement":
+        steps = _at_once(piece) if piece.kind is Kind.NARROW else _failure_bounds(piece, context)
     elif piece.kind is Kind.NARROW:
         steps = [*_at_once(piece), Step("ganak", piece, delay=_LAST)]
     else:
@@ -134,6 +141,19 @@ def _counters(piece: Piece, context: Context) -> list[Step]:
         if piece.kind is Kind.HARD and not (piece.system.is_weighted or piece.members):
             steps.append(Step("approxmc", piece, 1.0, share=0.5))
     return steps
+
+
+def _failure_bounds(piece: Piece, context: Context) -> list[Step]:
+    """The rarer failure is, the sooner the disjoint products settle it, however dense it is."""
+    degrees = np.diff(piece.system.occurrences[0]).astype(float)
+    twins = PER_NEIGHBOUR * min(float(degrees @ degrees), MOST_NEIGHBOURS)
+    planning = PLANNING * PER_LITERAL * len(piece.system.variables)
+    steps = [
+        Step("disjoint-products", piece, GLIMPSE, is_due=True),
+        Step("recursion", piece, GLIMPSE, delay=twins),
+        *_exact(piece, is_wanted=False, share=0.25, delay=planning),
+    ]
+    return [*steps, Step("karp-luby", piece, GLIMPSE, share=3)] if context.confidence else steps
 
 
 def _enclosers(piece: Piece, context: Context) -> list[Step]:

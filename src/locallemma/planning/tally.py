@@ -18,11 +18,6 @@ from locallemma.planning.solving import find_solution
 from locallemma.planning.turns import Turns
 from locallemma.running.batches import derived_seed
 
-_CROSSED = (
-    "the statistical interval missed the proven one, as it may with a small probability, and was "
-    "dropped: try another seed"
-)
-
 
 class Tally:
     """`width` is the one wanted. `risk` and `seed` are fixed before any statistical step begins."""
@@ -145,7 +140,7 @@ class Tally:
             self._drop_if_crossed()
         if self._is_crossed:
             self._improved(self)
-            raise NoAnswerError(_CROSSED)
+            raise NoAnswerError(advice.CROSSED)
         if self.is_statistical:
             self.methods, self.estimate = tuple(method.split("+")), estimate
             self._improved(self)
@@ -155,7 +150,7 @@ class Tally:
         if likely and max(likely.lower, proven.lower) > min(likely.upper, proven.upper):
             self._likely, self.estimate, self._is_crossed = None, None, True
             if not self._is_final:
-                self._context.note(_CROSSED)
+                self._context.note(advice.CROSSED)
 
     def _advise(self) -> None:
         context, turns = self._context, self._turns

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
+from locallemma.errors import NoAnswerError
 from locallemma.kernel._view import View
 from locallemma.methods.betting import Bet
 from locallemma.methods.bounds import Bounds
+from locallemma.methods.chances import UNKNOWN, opposite, widened
 from locallemma.methods.failure._draws import Drawer
-from locallemma.methods.failure.chances import UNKNOWN, opposite, widened
+from locallemma.methods.work import Adapter, Counting, Pause
 from locallemma.model.arrays import Floats, Offsets
 from locallemma.model.system import System
 from locallemma.running.batches import BLOCK, Batch, Drawn, derived_seed
@@ -76,20 +79,20 @@ class Violations:
 
 
 class KarpLuby:
-    """An interval that holds at all moments at once, with probability `confidence`.
+    """An interval that holds at all moments at once, but for the `risk`.
 
     It is for a simplified system with a constraint. Its course follows the seed alone.
     """
 
     def __init__(
-        self, system: System, confidence: float, seed: int, workers: Workers, stop: Stop
+        self, system: System, risk: float, seed: int, workers: Workers, stop: Stop
     ) -> None:
         View(system)  # declines at once what the workers would
         self._stop = stop
         self._work = _block_work(system)
         # A draw is a few coins for each value and a choice of constraint, each of 53 bits.
         self._bias = (3 * int(system.sizes.sum()) + system.m + 64) * 2.0**-50
-        self._hits, self._misses = Bet((1 - confidence) / 2), Bet((1 - confidence) / 2)
+        self._hits, self._misses = Bet(risk / 2), Bet(risk / 2)
         self._tallies = workers.open(Scoring(system)).map(self._tasks(derived_seed(seed, 0)), stop)
         self.bounds = UNKNOWN
         self.estimate: float | None = None
@@ -152,6 +155,22 @@ class KarpLuby:
         lower = scale + math.log(least) if least > 0 else -math.inf
         self.bounds = widened(lower, scale + math.log(min(most, 1.0)), 3 * error)
         self.estimate = scale + hits.estimate
+
+
+def adapt_complement(work: Counting) -> Adapter:
+    context = work.context
+    if not work.risk:
+        raise NoAnswerError("karp-luby needs a confidence")
+    draws = KarpLuby(work.piece.system, work.risk, work.seed, context.workers, context.stop)
+
+    def report(bounds: Bounds) -> None:
+        work.estimate("karp-luby", bounds, draws.estimate)
+
+    with closing(draws):
+        while not draws.is_spent:
+            # A turn that comes though the width is reached must still get somewhere.
+            draws.narrow(min(work.width(), draws.bounds.width * 0.99), report, work.turn.seconds)
+            yield Pause("karp-luby needs more draws")
 
 
 def _block_work(system: System) -> int:

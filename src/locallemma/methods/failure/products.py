@@ -14,17 +14,19 @@ from locallemma.errors import NoAnswerError
 from locallemma.kernel._view import View
 from locallemma.lemma.parameters import log_chances
 from locallemma.methods.bounds import Bounds
+from locallemma.methods.chances import widened
 from locallemma.methods.failure._products import Expander
-from locallemma.methods.failure.chances import widened
+from locallemma.methods.recursion.adapters import narrow_in_turns
 from locallemma.methods.recursion.job import Chunk, Enclosures
 from locallemma.methods.recursion.narrowing import SUM_ERROR, NarrowingSum
+from locallemma.methods.work import Adapter, Counting
 from locallemma.model.arrays import Floats, Offsets
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 from locallemma.running.stop import Stop
 from locallemma.running.workers import Workers
 
-#: A unit of work is a look at one clause.
-WORK_SECONDS = 1e-8
+#: A unit of work, which is a look at one clause, and each literal of a typical one.
+WORK_SECONDS, LITERAL_SECONDS = 6e-9, 1.5e-9
 #: Writing each not-all-equal as a clause for each value may give so many literals.
 MOST_LITERALS = 50_000_000
 
@@ -59,12 +61,13 @@ class Products:
 
     def start(self, stop: Stop) -> Callable[[Chunk, Stop], Enclosures]:
         expander = Expander(View(self.system), np.exp(self.logs), self.shares, self.error)
+        pace = WORK_SECONDS + LITERAL_SECONDS * len(self.system.variables) / self.system.m
 
         def enclose(chunk: Chunk, stop: Stop) -> Enclosures:
             intervals, cuts, works = expander.enclose(
                 chunk.items, chunk.tolerances, chunk.allowance, stop.flag
             )
-            return Enclosures(intervals, cuts, works, WORK_SECONDS * int(works.sum()))
+            return Enclosures(intervals, cuts, works, pace * int(works.sum()))
 
         return enclose
 
@@ -82,6 +85,12 @@ class DisjointProducts(NarrowingSum):
 
     def _bounds(self, lower: float, upper: float) -> Bounds:
         return widened(self._unit + math.log(lower), self._unit + math.log(upper), self._error)
+
+
+def adapt_complement(work: Counting) -> Adapter:
+    job, context = work.piece.hard_form(Products.of), work.context
+    narrowing = DisjointProducts(job, context.workers, context.stop)
+    return narrow_in_turns(work, narrowing, "disjoint-products")
 
 
 def _as_clauses(system: System) -> System:

@@ -5,28 +5,50 @@ from contextlib import closing
 
 from locallemma.methods.bounds import Bounds
 from locallemma.methods.recursion import Narrowing, Recursion, marginals
+from locallemma.methods.recursion.counting import NarrowingFailure
+from locallemma.methods.recursion.narrowing import NarrowingSum
 from locallemma.methods.work import Adapter, Counting, Enclosing, Pause
 
 
 def adapt_count(work: Counting) -> Adapter:
+    return _recursion(work, Narrowing)
+
+
+def adapt_complement(work: Counting) -> Adapter:
+    return _recursion(work, NarrowingFailure)
+
+
+def _recursion(work: Counting, kind: type[Narrowing]) -> Adapter:
     context, job = work.context, work.piece.hard_form(Recursion.of)
-    course: list[tuple[float, float]] = []
-    with closing(Narrowing(job, context.workers, context.stop)) as narrowing:
-
-        def report(bounds: Bounds) -> None:
-            course.append((narrowing.spent, bounds.width))
-            work.prove(bounds)
-
-        while True:
-            work.prove(narrowing.narrow(work.width(), report, work.turn.seconds))
-            if narrowing.is_spent:
-                return
-            if job.heavy_price >= 1:
-                yield Pause("recursion gives only an upper end, since the certificate fails")
-            elif narrowing.bounds.width <= work.width():
-                yield Pause("recursion has reached the width that it was asked for")
+    pauses = narrow_in_turns(work, kind(job, context.workers, context.stop), "recursion")
+    with closing(pauses):
+        for pause in pauses:
+            if job.heavy_price < 1:
+                yield pause
             else:
-                yield Pause("recursion narrows too slowly", _forecast(course, work.width()))
+                yield Pause("recursion bounds only one side, since the certificate fails")
+
+
+def narrow_in_turns(work: Counting, narrowing: NarrowingSum, name: str) -> Adapter:
+    course: list[tuple[float, float]] = []
+
+    def report(bounds: Bounds) -> None:
+        course.append((narrowing.spent, bounds.width))
+        work.prove(bounds)
+
+    with closing(narrowing):
+        while True:
+            # A turn that comes though the width is reached must still get somewhere.
+            width = work.width()
+            if course and narrowing.bounds.width <= width:
+                width = narrowing.bounds.width * 0.99
+            work.prove(narrowing.narrow(width, report, work.turn.seconds))
+            if narrowing.is_spent or narrowing.bounds.width == 0:
+                return
+            if narrowing.bounds.width <= work.width():
+                yield Pause(f"{name} has reached the width that it was asked for")
+            else:
+                yield Pause(f"{name} narrows too slowly", _forecast(course, work.width()))
 
 
 def _forecast(course: list[tuple[float, float]], wanted: float) -> float | None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from locallemma.methods.bounds import Bounds
+from locallemma.methods.chances import opposite
 from locallemma.methods.recursion.job import Recursion
 from locallemma.methods.recursion.narrowing import SUM_ERROR, NarrowingSum
 from locallemma.model.arrays import Floats, Offsets
@@ -29,3 +30,13 @@ class Narrowing(NarrowingSum):
     def _given(self, holding: Bounds) -> Bounds:
         """The answer, from the chance that all constraints hold."""
         return Bounds.product([self._total, holding])
+
+
+class NarrowingFailure(Narrowing):
+    """An interval for the chance that some constraint is violated.
+
+    Each factor's distance from 1 is bounded relatively, so this is too.
+    """
+
+    def _given(self, holding: Bounds) -> Bounds:
+        return opposite(holding)

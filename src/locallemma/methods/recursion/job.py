@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from locallemma.kernel._counter import Counter
 from locallemma.kernel._twins import Twins
 from locallemma.kernel._view import View
@@ -12,8 +14,9 @@ from locallemma.model.system import System
 from locallemma.running.stop import Stop
 from locallemma.running.workers import Shared
 
-#: A unit of work, which is about one pinned form, and each variable of a typical constraint.
-WORK_SECONDS, LITERAL_SECONDS = 6e-8, 6e-9
+#: A unit of work, which is about one pinned form: in a sweep of lopsided clauses, and elsewhere.
+#: A long diagram counts more units, which are quicker.
+SWEPT_SECONDS, PINNED_SECONDS, LONG_SECONDS, LONG = 1.5e-7, 4e-7, 1e-7, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +56,9 @@ class Recursion:
         view = View(self.system)
         twins = self.shared.get("twins", lambda: Twins(view, stop.flag), stop)
         counter = Counter(view, twins, self.limits, self.lopsided)
-        size = len(self.system.variables) / max(self.system.m, 1)
-        pace = WORK_SECONDS + LITERAL_SECONDS * size
+        is_long = (self.system.rule_of >= 0) & (np.diff(self.system.starts) > LONG)
+        paces = np.select([self.lopsided, is_long], [SWEPT_SECONDS, LONG_SECONDS], PINNED_SECONDS)
+        pace = float(paces.sum()) / max(self.system.m, 1)
 
         def enclose(chunk: Chunk, stop: Stop) -> Enclosures:
             intervals, cuts, works = counter.enclose(
