@@ -42,7 +42,7 @@ TRIAL_KEPT, HEADROOM = 8, 400
 _MOST_VALUES = 1 << 23  # of one batch of tries
 
 
-def candidates(piece: Piece) -> list[Chosen]:
+def candidates(piece: Piece, *, has_sampler: bool = False) -> list[Chosen]:
     """Sets of constraints that usually hold, and without which the piece may be easy."""
     system = piece.system
     lengths, long = np.diff(system.starts), system.having(is_long)
@@ -61,7 +61,8 @@ def candidates(piece: Piece) -> list[Chosen]:
                 wide | _touching(system, core) & ~tight & ~is_barred,
                 wide | tight & ~is_barred,
             ]
-    found += [wide | edges for edges in crowded_edges(system, chances, ~is_barred)]
+    if not has_sampler:  # these only ever make a sampler slower
+        found += [wide | edges for edges in crowded_edges(system, chances, ~is_barred)]
     if long.any() or system.is_soft or piece.projection is not None:
         found.append(~is_barred)  # where `rejection` itself does not apply
     with np.errstate(divide="ignore"):

@@ -181,7 +181,8 @@ class Chooser:
         """Try each set of constraints that looks worth it, with more patience in each turn."""
         piece, context = step.piece, self._context
         wish = replace(self._wish, without=(*OUTSIDE, SETTING_ASIDE, "rejection"))
-        trials = [_AsideTrial(piece, chosen, wish, context) for chosen in aside.candidates(piece)]
+        candidates = aside.candidates(piece, has_sampler=bool(self._choices))
+        trials = [_AsideTrial(piece, chosen, wish, context) for chosen in candidates]
         if not trials:
             raise NoAnswerError("no few constraints stand out to be set aside")
         while trials:
