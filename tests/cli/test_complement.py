@@ -54,3 +54,11 @@ def test_refusals(command, line, text, message):
 
 def test_every_method_of_the_complement_can_be_named():
     assert set(complement.METHODS) <= set(requests.COUNT_METHODS)
+
+
+def test_weights_that_cancel_do_not_bring_a_verdict_on_the_negated_terms(command):
+    weights = "c p weight 1 -2 0 / c p weight -1 2 0"
+    always = command("count", f"p dnf 1 2 / {weights} / 1 0 / -1 0").lines
+    assert {"s SATISFIABLE", "c s exact arb int 0"} <= set(always)
+    assert "s UNSATISFIABLE" in command("count", f"p dnf 1 0 / {weights}").lines
+    assert "s SATISFIABLE" not in command("count --complement", f"p cnf 1 0 / {weights}").lines

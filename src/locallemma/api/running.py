@@ -21,10 +21,7 @@ from locallemma.running.workers import Threads, Workers
 Result = TypeVar("Result")
 MOST_JOBS = 1024
 #: These give only statistical intervals, so naming one asks for the usual confidence.
-STATISTICAL_METHODS = (
-    "karp-luby",
-    *(m.name for m in METHODS.values() if m.guarantee == "statistical"),
-)
+STATISTICAL_METHODS = [one.name for one in METHODS.values() if one.guarantee == "statistical"]
 USUAL_CONFIDENCE = 0.95
 
 

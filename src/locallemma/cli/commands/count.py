@@ -18,7 +18,6 @@ from locallemma.methods.bounds import Bounds
 from locallemma.methods.context import AUTO, Context
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
-from locallemma.planning import solving
 
 
 class CountCommand(Command):
@@ -60,8 +59,10 @@ class CountCommand(Command):
     def _verdict_on_zero(self, pins: list[Pin], context: Context) -> str:
         """Negative weights can cancel to zero though there are solutions."""
         if self._draft.has_negative_weights():
+            if self.args.complement:
+                return "UNKNOWN"
             with suppress(UnsatisfiableError):
-                solving.solve(self._draft, pins, 0, replace(context, method=AUTO))
+                requests.solve(self._draft, pins, 0, replace(context, method=AUTO))
                 return "SATISFIABLE"
         return "UNSATISFIABLE"
 
