@@ -70,6 +70,7 @@ def test_docstrings():
         ("hypergraph_coloring", "(certified, by recursion)"),
         ("balanced_assignment", "a group had 7 to 23"),
         ("weighted_predicate", "a rota begins: night night night"),
+        ("fault_tree", "the plant fails: about 5.375775191e-07"),
         ("ising_picture", "coupling 0.4: 75% of the cells agree"),
     ],
 )

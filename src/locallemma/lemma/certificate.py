@@ -101,7 +101,7 @@ def culprits(system: System, most: int) -> tuple[Indices, Floats]:
     prices, _ = search.charge(search.summed(search.chances), np.ones(split.m, bool))
     blame = np.bincount(origins, prices * certificate.heavy)
     worst = np.argsort(-blame, kind="stable")[: min(most, np.count_nonzero(blame))]
-    return worst, np.bincount(origins, search.chances)[worst]
+    return worst, np.asarray(np.bincount(origins, search.chances)[worst], float)
 
 
 def split_not_all_equal(system: System) -> System:

@@ -159,7 +159,12 @@ class System:
         """Each of `domains` scaled to sum to 1, correctly rounded. Needs positive weights."""
         totals = map(sum, self.domains)
         return tuple(
-            np.array([float(weight / total) for weight in domain])
+            np.array(
+                [
+                    w.numerator * total.denominator / (w.denominator * total.numerator)
+                    for w in domain
+                ]
+            )
             for domain, total in zip(self.domains, totals, strict=True)
         )
 

@@ -21,6 +21,9 @@ def assumed(system: System, pins: Iterable[Pin]) -> System:
 
     Raises `UnsatisfiableError` if a variable has no value left.
     """
+    pins = list(pins)
+    if not pins and all(map(any, system.domains)):
+        return system
     bare = simplify(system.with_constraints(np.zeros(0, int)), pins)
     return system.with_domains(bare.domains, bare.domain_of)
 
@@ -49,7 +52,7 @@ class Failures:
         holding = Counter[Fraction]()
         for pair, times in np.transpose(np.unique(pairs, return_counts=True)).tolist():
             before, after = befores[pair // len(afters)], afters[pair % len(afters)]
-            if before != after:
+            if before is not after and before != after:
                 holding[Fraction(sum(after), sum(before))] += times
         self.add(holding)
 

@@ -17,8 +17,10 @@ import numpy as np
 
 cdef enum:
     FREE = -1
+    UNMET = -1
     DEEPEST = 500
     LOOKS = 16  # at one clause each, to a unit of the allowance
+    NEIGHBOURS = 8  # listed in the time of one look
 
 cdef struct Term:
     double chance  # of a violation, under the pins
@@ -41,16 +43,18 @@ cdef class Expander:
     cdef vector[Variable] variables
     cdef vector[int32_t] trail  # the pinned variables
     cdef vector[Term] terms  # the lists of all open levels, end to end
-    cdef vector[int64_t] met  # for each clause, the last `stamp` at which it was listed
+    cdef vector[double] gains  # what the first pins multiply each clause's chance by
+    cdef const int32_t[::1] owners_values  # beside `flat.owners`
     cdef const int32_t* stop
     cdef double error, tolerance, widest_cut
-    cdef int64_t work, allowance, stamp
+    cdef int64_t work, allowance
 
     def __init__(self, View view, chances, shares, double error):
         self.view, self.flat, self.error = view, &view.flat, error
         self.chances, self.shares = chances, shares
         self.tails = np.cumsum(chances[::-1])[::-1].copy()
-        self.met.assign(self.flat.m, 0)
+        self.gains.assign(self.flat.m, UNMET)
+        self.owners_values = view.system.values[np.argsort(view.system.variables, kind="stable")]
         cdef int32_t variable
         cdef const Domain* domain
         for variable in range(self.flat.n):
@@ -85,30 +89,53 @@ cdef class Expander:
         return True
 
     cdef int earlier_hold(self, int32_t clause, Interval* out) except -1 nogil:
-        """Lists only the neighbours and the likely ones: the others' chances are summed already."""
-        cdef const Flat* flat = self.flat
-        cdef double influence = self.shares[clause], far = 0
-        cdef int32_t head = 0, other, variable
-        cdef int64_t entry, at
-        self.stamp += 1
+        """Lists only the likely ones and the neighbours: the others' chances are summed already."""
+        cdef double influence = self.shares[clause], far = 0, near = 0, likeliest = 0, chance
+        cdef int32_t head = 0, other
+        cdef int64_t at
         self.terms.clear()
         while head < clause and not self.settles(self.chances[head] * influence):
+            if head > self.allowance:
+                self.widest_cut = self.chances[head] * influence
+                break
             self.terms.push_back(Term(0, head))
             head += 1
         if head < clause:
             far = self.tails[head] * (1 + 4 * self.error) - self.tails[clause]
-            for entry in range(flat.starts[clause], flat.starts[clause + 1]):
-                variable = flat.variables[entry]
-                for at in range(flat.owner_starts[variable], flat.owner_starts[variable + 1]):
-                    other = flat.owners[at]
-                    if other >= clause:
-                        break
-                    if other >= head and self.met[other] != self.stamp:
-                        self.met[other] = self.stamp
-                        self.terms.push_back(Term(0, other))
-                        far -= self.chances[other]
-        self.all_hold(clause, 0, self.terms.size(), influence, 0, out)
+            self.list_neighbours(clause, head)
+        for at in range(head, <int64_t>self.terms.size()):
+            other = self.terms[at].clause
+            chance, self.gains[other] = self.chances[other] * self.gains[other], UNMET
+            far -= self.chances[other]
+            near, likeliest = near + chance, max(likeliest, chance)
+        # The gains spare a look at each neighbour, but say nothing of a chance that underflowed.
+        if head == 0 and self.chances[clause] > 1e-250 and self.settles(likeliest * influence):
+            out.lo = 1 - (near + 4 * self.error * (1 + near))
+            out.hi = min(1.0, 1 - likeliest + 4 * self.error)
+        else:
+            self.all_hold(clause, 0, self.terms.size(), influence, 0, out)
         out.lo = max(0.0, out.lo - far)
+        return 0
+
+    cdef int list_neighbours(self, int32_t clause, int32_t head) except -1 nogil:
+        """Append the neighbours from `head` to `clause`, and set their `gains`."""
+        cdef const Flat* flat = self.flat
+        cdef int32_t variable, value, other
+        cdef int64_t entry, at
+        cdef double gain
+        for entry in range(flat.starts[clause], flat.starts[clause + 1]):
+            variable, value = flat.variables[entry], flat.values[entry]
+            gain = flat.inverse[self.variables[variable].row + value]
+            at = flat.owner_starts[variable]
+            while flat.owners[at] < clause:
+                other = flat.owners[at]
+                if other >= head:
+                    if self.gains[other] == UNMET:
+                        self.gains[other] = 1
+                        self.terms.push_back(Term(0, other))
+                    self.gains[other] *= gain * (self.owners_values[at] == value)
+                at += 1
+            self.work += (at - flat.owner_starts[variable]) // NEIGHBOURS
         return 0
 
     cdef int all_hold(

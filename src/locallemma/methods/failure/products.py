@@ -27,6 +27,8 @@ from locallemma.running.workers import Workers
 
 #: A unit of work, which is a look at one clause, and each literal of a typical one.
 WORK_SECONDS, LITERAL_SECONDS = 6e-9, 1.5e-9
+#: With more literals than this, a look waits for memory.
+CACHED = 1_000_000
 #: Writing each not-all-equal as a clause for each value may give so many literals.
 MOST_LITERALS = 50_000_000
 
@@ -61,13 +63,17 @@ class Products:
 
     def start(self, stop: Stop) -> Callable[[Chunk, Stop], Enclosures]:
         expander = Expander(View(self.system), np.exp(self.logs), self.shares, self.error)
-        pace = WORK_SECONDS + LITERAL_SECONDS * len(self.system.variables) / self.system.m
+        literals, m = len(self.system.variables), self.system.m
+        pace = (WORK_SECONDS + LITERAL_SECONDS * literals / m) * (1 + min(literals / CACHED, 2))
+        crowd = literals**2 // (16 * m * self.system.n)
 
         def enclose(chunk: Chunk, stop: Stop) -> Enclosures:
             intervals, cuts, works = expander.enclose(
                 chunk.items, chunk.tolerances, chunk.allowance, stop.flag
             )
-            return Enclosures(intervals, cuts, works, pace * int(works.sum()))
+            # An item that was left out this time will at least meet its neighbours the next.
+            ahead = np.maximum(works, crowd)
+            return Enclosures(intervals, cuts, ahead, pace * int(works.sum()))
 
         return enclose
 
