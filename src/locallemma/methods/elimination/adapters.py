@@ -14,9 +14,8 @@ from locallemma.methods.elimination import Plan, dense
 from locallemma.methods.elimination.arithmetic import (
     WHOLE_COST,
     AnyPlan,
-    has_long_constraints,
+    beside,
     in_doubles,
-    in_the_same_order,
     in_whole_numbers,
 )
 from locallemma.methods.work import Adapter, Counting, Enclosing, Offer, Pause, Sampling, Work
@@ -115,10 +114,10 @@ def _plan(work: Work, reach: float) -> AnyPlan | None:
         doubles = in_doubles(piece, reach, stop, not is_count, context.memory_limit)
     if isinstance(known, Plan):
         whole: Plan | None = known
-    elif doubles is not None and piece.system.is_soft and not has_long_constraints(piece):
-        whole = in_the_same_order(doubles, stop)
+    elif doubles is not None:
+        whole = beside(doubles, piece, max(doubles.cost, worth), stop)
     else:
-        whole = in_whole_numbers(piece, max(doubles.cost, worth) if doubles else reach, stop)
+        whole = in_whole_numbers(piece, reach, stop)
     if whole is None or doubles is None:
         return whole or doubles
     return whole if _cost(work, whole) <= max(_cost(work, doubles), worth) else doubles

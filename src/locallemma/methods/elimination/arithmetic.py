@@ -12,6 +12,10 @@ AnyPlan = Plan | dense.DensePlan
 
 #: An exact count or exact marginals are worth so many seconds, however quick doubles would be.
 WHOLE_COST = 6.0
+#: What a longer search is expected to gain on the order that was good enough for doubles.
+_SEARCH_GAIN = 2
+#: Whole numbers that cost so little are not worth a search of their own.
+_SLIGHT_COST = 0.3
 
 
 def quick_plan(piece: Piece, cheap: float, exact: float, stop: Stop) -> AnyPlan | None:
@@ -20,11 +24,10 @@ def quick_plan(piece: Piece, cheap: float, exact: float, stop: Stop) -> AnyPlan 
     """
     if piece.system.is_soft and not piece.system.has_negative_weights:
         if doubles := in_doubles(piece, cheap, stop, keep=True):
-            whole = in_the_same_order(doubles, stop)
-            if whole is None or whole.cost > WHOLE_COST:
+            if (whole := beside(doubles, piece, WHOLE_COST, stop)) is None:
                 return doubles
             return whole if whole.cost <= exact else None
-        if not has_long_constraints(piece):
+        if not _has_long_constraints(piece):
             return None
     return in_whole_numbers(piece, exact, stop)
 
@@ -42,11 +45,21 @@ def in_doubles(
     )
 
 
-def in_the_same_order(doubles: dense.DensePlan, stop: Stop) -> Plan | None:
-    return priced(doubles.order, n=doubles.n, stop=stop)
+def beside(doubles: dense.DensePlan, piece: Piece, cost: float, stop: Stop) -> Plan | None:
+    """Whole numbers within `cost`, where `doubles` would do.
+
+    A search that fails can take longer than doubles do, so their order is priced first.
+    """
+    if piece.system.is_soft and not _has_long_constraints(piece):
+        same = priced(doubles.order, n=doubles.n, stop=stop)
+        if same is None or same.cost > _SEARCH_GAIN * cost:
+            return None
+        if same.cost <= min(cost, _SLIGHT_COST):
+            return same
+    return in_whole_numbers(piece, cost, stop)
 
 
-def has_long_constraints(piece: Piece) -> bool:
+def _has_long_constraints(piece: Piece) -> bool:
     """Whether it has some that could be chains, whose tables are far smaller if they are sparse."""
     is_long = np.diff(piece.system.starts) > 3
     return bool((is_long & ~piece.system.having(lambda rule: isinstance(rule, Factor))).any())

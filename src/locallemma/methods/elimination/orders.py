@@ -143,14 +143,17 @@ class Search(Generic[Best]):
         """Rounds of annealing and of retries, each twice as long as the last, while they pay."""
         network, rng = best.order.network, random.Random(0)
         seconds, idle = self._first_round(network), 0
-        while idle < _MOST_IDLE_ROUNDS and self.spent + seconds < self._budget():
-            before, until = best.cost, self.spent + seconds * _RETRIES_SHARE
+        while idle < _MOST_IDLE_ROUNDS and self.spent < self._budget():
+            # Annealing in a hurry undoes an order, and it knows nothing of projections.
+            seconds = min(seconds, self._budget() - self.spent)
+            anneals = seconds >= self._first_round(network) and network.is_counted.all()
+            before, until = best.cost, self.spent + seconds * (_RETRIES_SHARE if anneals else 1)
             while self.spent < until:
                 noise = np.frombuffer(rng.randbytes(network.n), np.uint8) / 255
                 bias = 1 + rng.choice((0.05, 0.3, 1)) * noise
                 self._keep_if_best(self._order(network, bias, bits, is_sweep=False))
             best = self.best or best
-            if network.is_counted.all():
+            if anneals:
                 places = self._annealed(best.order, seconds * (1 - _RETRIES_SHARE))
                 self._keep_if_best(self._order(network, places, bits, is_sweep=True))
             best = self.best or best
