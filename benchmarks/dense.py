@@ -2,7 +2,7 @@
 
 python -m benchmarks.dense FILE.uai ...
 
-Both times are of the processor, and run from the file's name to the count.
+Both times are of the processor, and run from the file's name to the count. Start-up is left out.
 """
 
 import itertools
@@ -71,6 +71,7 @@ def our_log10_count(path):
 
 
 def main(paths):
+    our_log10_count(paths[0])  # loads the modules
     print("| file | log10 of the count | ours, s | NumPy, s |\n|---|---|---|---|")
     for path in paths:
         counts, seconds = [], []
