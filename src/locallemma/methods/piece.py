@@ -13,7 +13,7 @@ from locallemma.model.arrays import Flags, Indices
 from locallemma.model.system import System
 
 if TYPE_CHECKING:
-    from locallemma.methods.elimination import Plan
+    from locallemma.methods.elimination import WholePlan
     from locallemma.methods.elimination.dense import DensePlan
     from locallemma.model.fusing import Fusion
 
@@ -38,7 +38,7 @@ class Piece:
     kind: Kind = Kind.HARD
     #: Of a narrow piece: the method that answers at once, and its plan if that is elimination.
     quick: str = "elimination"
-    plan: "Plan | DensePlan | None" = None
+    plan: "WholePlan | DensePlan | None" = None
     #: The same piece with its tight groups fused, and the way back.
     fused: "Piece | None" = None
     fusion: "Fusion | None" = None

@@ -58,7 +58,7 @@ def test_interchangeable_colors():
         assert plan_of(case).colors == colors
         assert_agrees(case, None, hopeful=seed % 5 == 0)
         if case.solutions and seed % 2:
-            samples = elimination.Sampler(plan_of(case), Stop()).draw(seed, 0, 15_000, Stop())
+            samples = elimination.WholeSampler(plan_of(case), Stop()).draw(seed, 0, 15_000, Stop())
             assert p_value(samples, case.solutions) > SIGNIFICANCE
 
 
@@ -90,15 +90,17 @@ def test_samples_follow_the_weights():
         projection = random_projection(case, seed) if seed % 3 == 0 else None
         if not case.solutions:
             with pytest.raises(UnsatisfiableError):
-                elimination.Sampler(plan_of(case, projection), Stop())
+                elimination.WholeSampler(plan_of(case, projection), Stop())
             continue
-        samples = elimination.Sampler(plan_of(case, projection), Stop()).draw(seed, 0, 8000, Stop())
+        samples = elimination.WholeSampler(plan_of(case, projection), Stop()).draw(
+            seed, 0, 8000, Stop()
+        )
         shown = samples if projection is None else samples[:, projection]
         assert p_value(shown, projected(case, projection)) > SIGNIFICANCE
 
 
 def test_neighbouring_rows_and_seeds_are_independent():
-    sampler = elimination.Sampler(plan_of(Case.on([[1, 1, 1], [1, 1]])), Stop())
+    sampler = elimination.WholeSampler(plan_of(Case.on([[1, 1, 1], [1, 1]])), Stop())
     one, other = (sampler.draw(seed, 0, 20_000, Stop()) for seed in (0, 1))
     for pairs in (one.reshape(-1, 4), np.hstack([one, other]), np.hstack([one[1:], other[:-1]])):
         assert p_value(pairs, dict.fromkeys(np.ndindex(3, 2, 3, 2), 1)) > SIGNIFICANCE
@@ -107,7 +109,7 @@ def test_neighbouring_rows_and_seeds_are_independent():
 def test_a_row_depends_only_on_its_seed_and_number():
     case = Case.on([[1] * 300, [1, 2], [3, 1, 1]])
     case.add_random(random.Random(1), "parity", [0, 1, 2])
-    sampler = elimination.Sampler(plan_of(case), Stop())
+    sampler = elimination.WholeSampler(plan_of(case), Stop())
     rows = sampler.draw(2**64 - 1, 0, 50, Stop())
     assert rows.dtype == np.uint16
     assert (sampler.draw(2**64 - 1, 20, 10, Stop()) == rows[20:30]).all()
@@ -116,7 +118,10 @@ def test_a_row_depends_only_on_its_seed_and_number():
 
 def test_problems_with_nothing_in_them():
     assert elimination.count(plan_of(Case.on([])), Stop()) == 1
-    assert elimination.Sampler(plan_of(Case.on([])), Stop()).draw(0, 0, 3, Stop()).shape == (3, 0)
+    assert elimination.WholeSampler(plan_of(Case.on([])), Stop()).draw(0, 0, 3, Stop()).shape == (
+        3,
+        0,
+    )
     assert_agrees(Case.on([[0, 0], [1, 1]]), None)
     for weights in ([], [[1, 1]]):
         case = Case.on(weights)
@@ -127,4 +132,4 @@ def test_problems_with_nothing_in_them():
 def test_negative_weights_are_not_sampled():
     plan = elimination.plan(Case.on([[2, -1]]).system, Stop(), max_cost=math.inf)
     with pytest.raises(NoAnswerError, match="negative"):
-        elimination.Sampler(plan, Stop())
+        elimination.WholeSampler(plan, Stop())

@@ -76,7 +76,7 @@ def test_cliques_and_wheels_in_many_colors():
     wheel = [*path(60), (0, 59), *((60, spoke) for spoke in range(60))]
     plan = plan_of(colorings(61, wheel, 1000))
     assert elimination.count(plan, Stop()) == 1000 * (998**60 + 998)
-    samples = elimination.Sampler(plan, Stop()).draw(0, 0, 2000, Stop()).astype(int)
+    samples = elimination.WholeSampler(plan, Stop()).draw(0, 0, 2000, Stop()).astype(int)
     assert np.diff(samples[:, wheel]).all()
     assert (samples.min(), samples.max()) == (0, 999)
     assert 75 < (samples[:, 2:60] == samples[:, :58]).sum() < 160  # 116 are expected
@@ -97,7 +97,7 @@ def test_a_long_chain_has_fibonacci_counts_marginals_and_samples():
     assert elimination.count(plan, Stop()) == fibonacci[n + 2]
     left_out = [Fraction(fibonacci[v + 1] * fibonacci[n - v], fibonacci[n + 2]) for v in range(n)]
     assert [row[0] for row in elimination.marginals(plan, Stop())] == left_out
-    samples = elimination.Sampler(plan, Stop()).draw(1, 0, 100, Stop())
+    samples = elimination.WholeSampler(plan, Stop()).draw(1, 0, 100, Stop())
     assert (samples[:, 1:] | samples[:, :-1]).all()
     assert samples.mean() == pytest.approx(1 - float(sum(left_out)) / n, abs=0.004)
 
@@ -186,14 +186,14 @@ def test_the_memory_limit_and_the_stop_end_a_run():
     plan = plan_of(colorings(100, grid(10), 5), max_cost=1e4)
     with pytest.raises(NoAnswerError, match="memory"):
         elimination.count(plan, Stop(), memory_limit=1 << 20)
-    for run in (elimination.count, elimination.marginals, elimination.Sampler):
+    for run in (elimination.count, elimination.marginals, elimination.WholeSampler):
         with Stop().within(0.02) as stop, pytest.raises(StoppedError):
             run(plan, stop)
 
 
 def test_threads_share_a_sampler_that_outlives_its_stop():
     with Stop().within(None) as stop:
-        sampler = elimination.Sampler(plan_of(colorings(36, grid(6), 3)), stop)
+        sampler = elimination.WholeSampler(plan_of(colorings(36, grid(6), 3)), stop)
     with ThreadPoolExecutor(2) as pool:
         blocks = list(pool.map(lambda first: sampler.draw(5, first, 500, Stop()), [0, 500]))
     assert (np.vstack(blocks) == sampler.draw(5, 0, 1000, Stop())).all()

@@ -1,6 +1,6 @@
 """Exact counts, marginals and samples by variable elimination, where the width allows."""
 
-from locallemma.methods.elimination.answers import Sampler, count, marginals
-from locallemma.methods.elimination.planning import Plan, plan
+from locallemma.methods.elimination.answers import WholeSampler, count, marginals
+from locallemma.methods.elimination.planning import WholePlan, plan
 
-__all__ = ["Plan", "Sampler", "count", "marginals", "plan"]
+__all__ = ["WholePlan", "WholeSampler", "count", "marginals", "plan"]

@@ -1,7 +1,7 @@
 from locallemma.methods.elimination._tables import Tables
 from locallemma.model.arrays import Ints, Values
 
-class Drawer:
+class WholeDrawer:
     """One thread's sampler. Needs kept tables with a solution and no negative weight."""
 
     def __init__(self, tables: Tables) -> None: ...

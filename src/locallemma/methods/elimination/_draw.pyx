@@ -5,9 +5,9 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
 from locallemma.kernel._random cimport ONE_SAMPLE, Random, random_bits, stream
-from locallemma.methods.elimination._tables cimport Part, Tables, has_numbers
+from locallemma.methods.elimination._tables cimport BagTable, Tables, has_numbers
 from locallemma.methods.elimination._numbers cimport (
-    Number, Product, add_to, finished, multiply_in, leading_zeros, number_at, product_from,
+    Number, RunningProduct, add_to, finished, multiply_in, leading_zeros, number_at, product_from,
 )
 from locallemma.methods.elimination._tries cimport (
     ABSENT, Lane, advance, follow, narrowest, rank_of, value_at,
@@ -21,18 +21,18 @@ cdef uint64_t ONE = 1
 
 
 @final
-cdef class Drawer:
+cdef class WholeDrawer:
     cdef Tables tables
     cdef Random random
-    cdef vector[Part] parts  # those on each step's own variable
+    cdef vector[BagTable] parts  # those on each step's own variable
     cdef vector[int64_t] part_starts
     cdef vector[int32_t] assignment, cursors, seen, taken
     cdef vector[Lane] lanes
     cdef vector[uint64_t] scratch
 
     def __init__(self, Tables tables):
-        cdef vector[Part] parts
-        cdef Part part
+        cdef vector[BagTable] parts
+        cdef BagTable part
         cdef int32_t step
         cdef int64_t most_parts = 0, widest = 0
         self.tables = tables
@@ -93,7 +93,7 @@ cdef class Drawer:
             drawn[top] = random_bits(&self.random)
         drawn[bound.length] = 0
 
-    cdef inline int32_t walk(self, const Part* part, int32_t levels) noexcept nogil:
+    cdef inline int32_t walk(self, const BagTable* part, int32_t levels) noexcept nogil:
         cdef int32_t level, value, met = 0, node = part.table.root
         for level in range(levels):
             value = self.assignment[part.scope[level]]
@@ -106,17 +106,17 @@ cdef class Drawer:
 
     cdef inline Number draw_point(self, int32_t step) noexcept nogil:
         """Draw a point in the step's sum, to the last third of `scratch`, and give that sum."""
-        cdef Part own = self.tables.sum_of(step)
+        cdef BagTable own = self.tables.sum_of(step)
         cdef Number total = number_at(&own.table.numbers, self.walk(&own, own.length))
         self.draw_below(total, &self.scratch[self.scratch.size() // 3 * 2])
         return total
 
     cdef bint passes_point(self, int32_t step, Number total, const int32_t* stop) noexcept nogil:
         """Take the term that the cursors are on from the point, and say if that was too much."""
-        cdef const Part* parts = &self.parts[self.part_starts[step]]
+        cdef const BagTable* parts = &self.parts[self.part_starts[step]]
         cdef int64_t index, stride = self.scratch.size() // 3
         cdef Number term
-        cdef Product product = product_from(&ONE, self.scratch.data(), stride)
+        cdef RunningProduct product = product_from(&ONE, self.scratch.data(), stride)
         for index in range(self.part_starts[step + 1] - self.part_starts[step]):
             if has_numbers(&parts[index]) and not stop[0]:
                 term = number_at(&parts[index].table.numbers, self.cursors[2 * index + 1])
@@ -128,7 +128,7 @@ cdef class Drawer:
 
     cdef int32_t choose(self, int32_t step, const int32_t* stop) noexcept nogil:
         """Draw a point in the step's sum, and find the term that it falls in."""
-        cdef const Part* parts = &self.parts[self.part_starts[step]]
+        cdef const BagTable* parts = &self.parts[self.part_starts[step]]
         cdef int64_t count = self.part_starts[step + 1] - self.part_starts[step], index
         cdef int32_t branch, value = 0, size = self.tables.sizes[step]
         for index in range(count):
@@ -147,9 +147,9 @@ cdef class Drawer:
 
     cdef void choose_color(self, int32_t step, const int32_t* stop) noexcept nogil:
         """A colour of the bag, or else a uniform one of the others, which all weigh the same."""
-        cdef const Part* parts = &self.parts[self.part_starts[step]]
+        cdef const BagTable* parts = &self.parts[self.part_starts[step]]
         cdef int64_t count = self.part_starts[step + 1] - self.part_starts[step], index
-        cdef Part own = self.tables.sum_of(step)
+        cdef BagTable own = self.tables.sum_of(step)
         cdef Number total = self.draw_point(step)
         cdef int32_t level, used = 0, met
         cdef uint64_t[2] drawn

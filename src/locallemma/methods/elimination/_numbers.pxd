@@ -68,7 +68,7 @@ cdef inline Number times(Number one, Number other, uint64_t* room) noexcept nogi
     return product
 
 
-cdef struct Product:
+cdef struct RunningProduct:
     # Short factors are gathered in one limb first. A hub has many, and each would otherwise cost a
     # pass over the long product.
     Number large
@@ -76,17 +76,17 @@ cdef struct Product:
     uint64_t* rooms[2]  # the first is free
 
 
-cdef inline Product product_from(
+cdef inline RunningProduct product_from(
     const uint64_t* first, uint64_t* room, int64_t stride
 ) noexcept nogil:
     """`room` has two runs of `stride` limbs, each one longer than the final product."""
-    cdef Product product
+    cdef RunningProduct product
     product.large, product.small = Number(first, 1, False), 1
     product.rooms[0], product.rooms[1] = room, room + stride
     return product
 
 
-cdef inline int64_t multiply_in(Product* product, Number factor) noexcept nogil:
+cdef inline int64_t multiply_in(RunningProduct* product, Number factor) noexcept nogil:
     """Returns the work done."""
     cdef uint64_t small = product.small
     if factor.length == 1:
@@ -104,7 +104,7 @@ cdef inline int64_t multiply_in(Product* product, Number factor) noexcept nogil:
     return (product.large.length - factor.length + 2) * factor.length // 2
 
 
-cdef inline Number finished(Product* product) noexcept nogil:
+cdef inline Number finished(RunningProduct* product) noexcept nogil:
     if product.small == 1:
         return product.large
     return times(product.large, Number(&product.small, 1, False), product.rooms[0])

@@ -1,7 +1,7 @@
 from locallemma.methods.elimination._tables import Tables
 
 class Passes:
-    """Raises `Interrupted` past `most_work`, whose unit is about one look-up in a trie."""
+    """Raises `CutShort` past `most_work`, whose unit is about one look-up in a trie."""
 
     def __init__(self, tables: Tables, most_work: int) -> None: ...
     def forward(self, keep: bool) -> bool:

@@ -8,16 +8,16 @@ from cython cimport final
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from locallemma.methods.elimination._tables cimport Part, Table, Tables, bytes_of, has_numbers
+from locallemma.methods.elimination._tables cimport BagTable, Table, Tables, bytes_of, has_numbers
 from locallemma.methods.elimination._numbers cimport (
-    Number, Numbers, Product, add_to, bit_length, finished, multiply_in, number_at,
+    Number, Numbers, RunningProduct, add_to, bit_length, finished, multiply_in, number_at,
     product_from, settle, times, width_for,
 )
 from locallemma.methods.elimination._tries cimport (
     ABSENT, Branch, Lane, add_node, advance, advance_in_pattern, narrowest, value_at,
 )
 
-from locallemma.methods.elimination._tables import Interrupted
+from locallemma.methods.elimination._tables import CutShort
 
 cdef uint64_t ONE = 1
 cdef int64_t WORK_BETWEEN_CHECKS = 1 << 14
@@ -43,7 +43,7 @@ cdef class Passes:
     # The present step.
     cdef int32_t step, last
     cdef Table* table
-    cdef vector[Part] parts
+    cdef vector[BagTable] parts
     cdef vector[int32_t] depth_of, sizes, cursors, seen, met
     cdef vector[vector[Lane]] lanes
     cdef vector[Operand] operands
@@ -82,7 +82,7 @@ cdef class Passes:
         return [as_int(&self.marginal, value) for value in range(self.tables.sizes[step])]
 
     cdef bint sum_out(self, int32_t step, bint keep) except -1 nogil:
-        cdef Part part
+        cdef BagTable part
         self.tables.gather(step, &self.parts)
         for part in self.parts:
             if part.table.root == ABSENT:
@@ -150,7 +150,7 @@ cdef class Passes:
 
     cdef int enter(self, int32_t step) except -1 nogil:
         """Lay `parts` out by depth. The last cursor ends on the last part's entry."""
-        cdef Part part, own = self.tables.sum_of(step)
+        cdef BagTable part, own = self.tables.sum_of(step)
         cdef int32_t depth, level
         cdef int64_t slots = 0, first
         cdef int32_t* cursor
@@ -190,7 +190,7 @@ cdef class Passes:
             # A vector that grows is copied, and is in memory twice for that time.
             self.tables.require(0 if self.is_backward else 2 * bytes_of(self.table))
             if self.work > self.most_work:
-                raise Interrupted
+                raise CutShort
         return 0
 
     cdef int32_t descend(self, int32_t depth) except -2 nogil:
@@ -265,7 +265,7 @@ cdef class Passes:
         if entry == ABSENT:
             entry = sums.limbs.size() // sums.width
             sums.limbs.resize(sums.limbs.size() + sums.width)
-        cdef Product product = product_from(&repeats, self.scratch.data(), self.stride)
+        cdef RunningProduct product = product_from(&repeats, self.scratch.data(), self.stride)
         for index in range(<int64_t>self.operands.size()):
             self.spend(multiply_in(&product, self.operand(index)))
         add_to(&sums.limbs[entry * sums.width], sums.width, finished(&product))

@@ -12,7 +12,7 @@ cdef struct Table:
     Numbers numbers  # none, if every entry is 1
 
 
-cdef struct Part:
+cdef struct BagTable:
     # A table as one step sees it: on descending steps, so that the step's own variable is last.
     Table* table
     const int32_t* scope
@@ -37,8 +37,8 @@ cdef class Tables:
 
     cdef int require(self, int64_t size) except -1 nogil
     cdef int store(self, Numbers* numbers, integers) except -1
-    cdef int gather(self, int32_t step, vector[Part]* parts) except -1 nogil
-    cdef Part sum_of(self, int32_t step) noexcept nogil
+    cdef int gather(self, int32_t step, vector[BagTable]* parts) except -1 nogil
+    cdef BagTable sum_of(self, int32_t step) noexcept nogil
     cdef void release(self, Table* table) noexcept nogil
     cdef int build(self, int32_t factor) except -1 nogil
     cdef int32_t fork(
@@ -54,5 +54,5 @@ cdef inline int64_t bytes_of(const Table* table) noexcept nogil:
     return 4 * table.trie.size() + 8 * table.numbers.limbs.size()
 
 
-cdef inline bint has_numbers(const Part* part) noexcept nogil:
+cdef inline bint has_numbers(const BagTable* part) noexcept nogil:
     return not part.table.numbers.limbs.empty()

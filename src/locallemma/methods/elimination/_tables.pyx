@@ -13,7 +13,7 @@ cdef int32_t CLAUSE = system.CLAUSE, NOT_ALL_EQUAL = system.NOT_ALL_EQUAL
 cdef int64_t LARGEST_TABLE = 1LL << 33  # bytes; offsets into a trie then fit 32 bits
 
 
-class Interrupted(Exception):
+class CutShort(Exception):
     """The stop flag is up, or the work limit is reached."""
 
 
@@ -78,23 +78,23 @@ cdef class Tables:
     cdef int require(self, int64_t size) except -1 nogil:
         """Go on only if there is no stop, and room for `size` more bytes."""
         if self.stop[0]:
-            raise Interrupted
+            raise CutShort
         if size > min(self.room, LARGEST_TABLE):
             raise MemoryError
         return 0
 
-    cdef Part sum_of(self, int32_t step) noexcept nogil:
+    cdef BagTable sum_of(self, int32_t step) noexcept nogil:
         cdef int64_t first = self.bag_starts[step], last = self.bag_starts[step + 1] - 1
-        return Part(&self.sums[step], &self.bags[first], last - first, step)
+        return BagTable(&self.sums[step], &self.bags[first], last - first, step)
 
-    cdef int gather(self, int32_t step, vector[Part]* parts) except -1 nogil:
+    cdef int gather(self, int32_t step, vector[BagTable]* parts) except -1 nogil:
         """The tables that the step multiplies, and those that only rule out entries of its bag.
 
         A constraint may be applied any number of times, so all within the bag are: that is what
         keeps the tables of a tight problem small. A table's numbers count only at its last level.
         """
         cdef int64_t index, first
-        cdef int32_t factor, child = self.first_child[step]
+        cdef int32_t factor, length, child = self.first_child[step]
         cdef Table* table
         parts.clear()
         for index in range(self.bag_starts[step], self.bag_starts[step + 1]):
@@ -104,13 +104,14 @@ cdef class Tables:
                 or table.root == ABSENT
                 or table.trie[0] < self.sizes[self.bags[index]]
             ):
-                parts.push_back(Part(table, &self.bags[index], 1, -1))
+                parts.push_back(BagTable(table, &self.bags[index], 1, -1))
         for index in range(self.member_starts[step], self.member_starts[step + 1]):
             factor = self.members[index]
             table, first = &self.factors[factor], self.starts[factor]
             if table.trie.empty():
                 self.build(factor)
-            parts.push_back(Part(table, &self.scopes[first], self.starts[factor + 1] - first, -1))
+            length = self.starts[factor + 1] - first
+            parts.push_back(BagTable(table, &self.scopes[first], length, -1))
         while child >= 0:
             parts.push_back(self.sum_of(child))
             child = self.next_sibling[child]

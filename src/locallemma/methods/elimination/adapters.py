@@ -10,7 +10,7 @@ from locallemma.errors import NoAnswerError
 from locallemma.methods import elimination
 from locallemma.methods.bounds import Bounds, outward
 from locallemma.methods.context import AUTO
-from locallemma.methods.elimination import Plan, dense
+from locallemma.methods.elimination import WholePlan, dense
 from locallemma.methods.elimination.arithmetic import (
     WHOLE_COST,
     AnyPlan,
@@ -35,7 +35,7 @@ def adapt_count(work: Counting) -> Adapter:
     stop, memory = work.context.stop, work.context.memory_limit
 
     def run(plan: AnyPlan) -> None:
-        if isinstance(plan, Plan):
+        if isinstance(plan, WholePlan):
             work.prove(Bounds.exactly(elimination.count(plan, stop, memory_limit=memory)))
         else:
             work.prove(dense.count(plan, stop))
@@ -47,12 +47,12 @@ def adapt_marginals(work: Enclosing) -> Adapter:
     stop, memory = work.context.stop, work.context.memory_limit
 
     def run(plan: AnyPlan) -> None:
-        if isinstance(plan, Plan):
+        if isinstance(plan, WholePlan):
             shares = elimination.marginals(plan, stop, memory_limit=memory)
             found = outward([share for variable in work.asked for share in shares[variable]])
         else:
             found = dense.marginals(plan, work.asked, stop)
-        work.enclose(np.arange(len(work.asked)), found, isinstance(plan, Plan))
+        work.enclose(np.arange(len(work.asked)), found, isinstance(plan, WholePlan))
 
     return _eliminate(work, run)
 
@@ -61,7 +61,7 @@ def adapt_sample(work: Sampling) -> Adapter:
     def run(plan: AnyPlan) -> None:
         job: Job[Batch, Drawn]
         setup = plan.cost
-        if isinstance(plan, Plan):
+        if isinstance(plan, WholePlan):
             job = Eliminating(plan, work.context.memory_limit)
             if plan.give_up_after < math.inf or plan is work.piece.plan:
                 job.start(work.context.stop)
@@ -104,7 +104,9 @@ def _plan(work: Work, reach: float) -> AnyPlan | None:
     piece, context, stop = work.piece, work.context, work.context.stop
     is_count, known = isinstance(work, Counting), piece.plan
     worth = 0.0 if isinstance(work, Sampling) else WHOLE_COST
-    if isinstance(known, Plan) and (is_count or _cost(work, known) <= max(worth, 3 * known.cost)):
+    if isinstance(known, WholePlan) and (
+        is_count or _cost(work, known) <= max(worth, 3 * known.cost)
+    ):
         return known
     if isinstance(known, dense.DensePlan) and context.memory_limit is None:
         return known
@@ -112,8 +114,8 @@ def _plan(work: Work, reach: float) -> AnyPlan | None:
     doubles = None
     if context.method == AUTO and (is_free or reach >= work.turn.most):
         doubles = in_doubles(piece, reach, stop, not is_count, context.memory_limit)
-    if isinstance(known, Plan):
-        whole: Plan | None = known
+    if isinstance(known, WholePlan):
+        whole: WholePlan | None = known
     elif doubles is not None:
         whole = beside(doubles, piece, max(doubles.cost, worth), stop)
     else:
@@ -131,14 +133,14 @@ def _cost(work: Work, plan: AnyPlan) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Eliminating:
-    plan: Plan
+    plan: WholePlan
     memory_limit: int | None
     shared: Shared = field(default_factory=Shared)
 
     def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:
         sampler = self.shared.get(
             "tables",
-            lambda: elimination.Sampler(self.plan, stop, memory_limit=self.memory_limit),
+            lambda: elimination.WholeSampler(self.plan, stop, memory_limit=self.memory_limit),
             stop,
         )
         return lambda batch, stop: Drawn(sampler.draw(batch.seed, batch.first, batch.count, stop))

@@ -8,11 +8,11 @@ from fractions import Fraction
 import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
-from locallemma.methods.elimination._draw import Drawer
+from locallemma.methods.elimination._draw import WholeDrawer
 from locallemma.methods.elimination._passes import Passes
-from locallemma.methods.elimination._tables import Interrupted, Tables
+from locallemma.methods.elimination._tables import CutShort, Tables
 from locallemma.methods.elimination.orders import usable_memory
-from locallemma.methods.elimination.planning import Plan
+from locallemma.methods.elimination.planning import WholePlan
 from locallemma.methods.elimination.products import scaled_product
 from locallemma.methods.elimination.relations import Soft
 from locallemma.model.arrays import Values, offsets, value_type
@@ -22,7 +22,7 @@ _WORK_PER_SECOND = 2.5e8
 _BACKWARD_ALLOWANCE = 8  # the backward pass makes more products, of longer numbers
 
 
-def count(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> int | Fraction:
+def count(plan: WholePlan, stop: Stop, *, memory_limit: int | None = None) -> int | Fraction:
     """The exact count. `memory_limit` is in bytes."""
     with _giving_up(stop):
         passes = Passes(_tables(plan, stop, memory_limit), _work_limit(plan))
@@ -34,7 +34,9 @@ def count(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> int | F
         return scaled_product(Counter(passes.totals()), [*network.units, *units], stop)
 
 
-def marginals(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> list[list[Fraction]]:
+def marginals(
+    plan: WholePlan, stop: Stop, *, memory_limit: int | None = None
+) -> list[list[Fraction]]:
     """Each value's share of the count. A variable outside the projection gets an empty list."""
     shares: list[list[Fraction]] = [[] for _ in range(plan.n)]
     with _giving_up(stop):
@@ -56,10 +58,10 @@ def marginals(plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> lis
     return shares
 
 
-class Sampler:
+class WholeSampler:
     """Draws solutions exactly in proportion to their weight. Threads may share one."""
 
-    def __init__(self, plan: Plan, stop: Stop, *, memory_limit: int | None = None) -> None:
+    def __init__(self, plan: WholePlan, stop: Stop, *, memory_limit: int | None = None) -> None:
         network = plan.order.network
         if any(min(weights) < 0 for weights in network.domains):
             raise NoAnswerError("negative weights give no distribution to sample from")
@@ -76,12 +78,12 @@ class Sampler:
         Columns outside the projection hold zero.
         """
         samples: Values = np.empty((count, len(self._step_of)), self._type)
-        Drawer(self._tables).fill(samples, self._step_of, seed, first, stop.flag)
+        WholeDrawer(self._tables).fill(samples, self._step_of, seed, first, stop.flag)
         stop.check()
         return samples
 
 
-def _tables(plan: Plan, stop: Stop, memory_limit: int | None) -> Tables:
+def _tables(plan: WholePlan, stop: Stop, memory_limit: int | None) -> Tables:
     room, network = usable_memory(memory_limit), plan.order.network
     rows = [np.zeros(0, np.int32)] * (len(network.relations) + 1)
     multiples = {}
@@ -98,7 +100,7 @@ def _tables(plan: Plan, stop: Stop, memory_limit: int | None) -> Tables:
     return Tables(plan, starts, np.concatenate(rows), multiples, room, stop.flag)
 
 
-def _work_limit(plan: Plan, allowance: int = 1) -> int:
+def _work_limit(plan: WholePlan, allowance: int = 1) -> int:
     return int(min(plan.give_up_after * _WORK_PER_SECOND * allowance, 2.0**62))
 
 
@@ -109,6 +111,6 @@ def _giving_up(stop: Stop) -> Iterator[None]:
         yield
     except MemoryError:
         raise NoAnswerError("elimination needs more memory than it may take") from None
-    except Interrupted:
+    except CutShort:
         stop.check()
         raise NoAnswerError("elimination gave up: there are too many partial solutions") from None

@@ -3,12 +3,12 @@
 import numpy as np
 
 from locallemma.methods.elimination import dense
-from locallemma.methods.elimination.planning import Plan, plan, priced
+from locallemma.methods.elimination.planning import WholePlan, plan, priced
 from locallemma.methods.piece import Piece
 from locallemma.model.kinds.factor import Factor
 from locallemma.running.stop import Stop
 
-AnyPlan = Plan | dense.DensePlan
+AnyPlan = WholePlan | dense.DensePlan
 
 #: An exact count or exact marginals are worth so many seconds, however quick doubles would be.
 WHOLE_COST = 6.0
@@ -32,7 +32,9 @@ def quick_plan(piece: Piece, cheap: float, exact: float, stop: Stop) -> AnyPlan 
     return in_whole_numbers(piece, exact, stop)
 
 
-def in_whole_numbers(piece: Piece, cost: float, stop: Stop, hopeful: bool = False) -> Plan | None:
+def in_whole_numbers(
+    piece: Piece, cost: float, stop: Stop, hopeful: bool = False
+) -> WholePlan | None:
     return plan(piece.system, stop, projection=piece.projection, max_cost=cost, hopeful=hopeful)
 
 
@@ -45,7 +47,7 @@ def in_doubles(
     )
 
 
-def beside(doubles: dense.DensePlan, piece: Piece, cost: float, stop: Stop) -> Plan | None:
+def beside(doubles: dense.DensePlan, piece: Piece, cost: float, stop: Stop) -> WholePlan | None:
     """Whole numbers within `cost`, where `doubles` would do.
 
     A search that fails can take longer than doubles do, so their order is priced first.

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from locallemma.methods.elimination.network import Network
-from locallemma.methods.elimination.relations import Link, Whole
+from locallemma.methods.elimination.network import FactorNetwork
+from locallemma.methods.elimination.relations import ChainLink, Whole
 from locallemma.model.arrays import Flags, Ints, gather, offsets
 from locallemma.model.diagram import HOLDS, VIOLATED
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL
@@ -17,7 +17,7 @@ from locallemma.running.stop import Stop
 _MOST_COLORS = 1024
 
 
-def longer_than(network: Network, bits: float) -> Flags:
+def longer_than(network: FactorNetwork, bits: float) -> Flags:
     """The factors that have over 2^`bits` assignments, and that a chain would shorten."""
     # Variables with one value add no assignments, but each is a level of every trie.
     is_long = network.over_scopes(np.add, np.maximum(network.value_bits, 0.5)) > bits
@@ -28,14 +28,14 @@ def longer_than(network: Network, bits: float) -> Flags:
     return np.asarray(is_long & can_chain & ~network.is_soft)
 
 
-def chained(network: Network, is_long: Flags, stop: Stop) -> Network:
+def chained(network: FactorNetwork, is_long: Flags, stop: Stop) -> FactorNetwork:
     """The network with the same count in which the chosen factors are chains."""
     if not is_long.any():
         return network
     n = len(network.domain_of)
     is_counted, places = network.is_counted.tolist(), network.places.tolist()
     domains: dict[int, int] = {}  # by the number of states; 0 is the verdict, which must be HOLDS
-    links: dict[int, tuple[int, Link]] = {}  # by the identity of the layer
+    links: dict[int, tuple[int, ChainLink]] = {}  # by the identity of the layer
     domain_of: list[int] = []
     variables: list[int] = []
     rule_of: list[int] = []
@@ -55,7 +55,7 @@ def chained(network: Network, is_long: Flags, stop: Stop) -> Network:
             # Summing over a state is right only while counted variables alone decide it.
             after = add_state(size, is_counted[state] & is_counted[variable], variable + 0.5)
             if id(layer) not in links:
-                links[id(layer)] = len(network.relations) + len(links), Link(layer)
+                links[id(layer)] = len(network.relations) + len(links), ChainLink(layer)
             variables += state, variable, after
             rule_of.append(links[id(layer)][0])
             state = after
@@ -75,7 +75,7 @@ def chained(network: Network, is_long: Flags, stop: Stop) -> Network:
     )
 
 
-def contracted(network: Network, is_long: Flags) -> Network:
+def contracted(network: FactorNetwork, is_long: Flags) -> FactorNetwork:
     """The graph of `chained` with each chain shrunk to one variable. Its factors mean nothing.
 
     It is quick to make, and no wider than any form that chains some of the chosen factors.
@@ -103,7 +103,7 @@ def _joined(old: np.ndarray, new: np.ndarray | list[int]) -> Ints:
     return np.concatenate([old, new], dtype=np.int32)
 
 
-def _layers(network: Network, factor: int) -> tuple[list[int], Sequence[Ints]]:
+def _layers(network: FactorNetwork, factor: int) -> tuple[list[int], Sequence[Ints]]:
     entries = np.arange(network.starts[factor], network.starts[factor + 1])
     rule = int(network.rule_of[factor])
     if rule >= 0:

@@ -26,7 +26,7 @@ from locallemma.running.stop import Stop
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class FactorNetwork:
     """Laid out as a `System` is, but `rule_of` points into `relations` and no scope is empty.
 
     The system's variables come first. Any later ones are functions of those.

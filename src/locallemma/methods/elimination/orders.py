@@ -15,7 +15,7 @@ from locallemma.methods.elimination._anneal import ProductTree
 from locallemma.methods.elimination._order import greedy_order
 from locallemma.methods.elimination._width import ball, is_wider, swept_places
 from locallemma.methods.elimination.chains import chained, contracted, longer_than
-from locallemma.methods.elimination.network import Network
+from locallemma.methods.elimination.network import FactorNetwork
 from locallemma.model.arrays import Floats, Indices, Ints, Offsets
 from locallemma.model.draft import Draft
 from locallemma.model.system import System
@@ -48,10 +48,10 @@ _DEFAULT_MEMORY = 3 << 30
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class EliminationOrder:
     """The step at which each variable is summed out, and each step's bag of descending steps."""
 
-    network: Network
+    network: FactorNetwork
     step_of: Ints
     bag_starts: Offsets
     bags: Ints
@@ -71,7 +71,7 @@ class Order:
 
 class Priced(Protocol):
     @property
-    def order(self) -> Order: ...
+    def order(self) -> EliminationOrder: ...
 
     @property
     def cost(self) -> float: ...
@@ -81,13 +81,13 @@ Best = TypeVar("Best", bound=Priced)
 
 
 @dataclass
-class Search(Generic[Best]):
+class OrderSearch(Generic[Best]):
     """Tries orders for as long as that is cheap beside the best plan so far.
 
     Its clock is counted work, so the same problem always gets the same plan.
     """
 
-    price: Callable[[Order], Best | None]
+    price: Callable[[EliminationOrder], Best | None]
     stop: Stop
     max_cost: float
     bits: float  # a table of more than 2^bits entries is out of reach
@@ -103,7 +103,7 @@ class Search(Generic[Best]):
             system, projection = _contradiction(), None
         with suppress(NoAnswerError):  # a sum with too many partial sums for a diagram
             if _PER_VARIABLE * system.n <= self.max_cost and not self._is_hopeless(system):
-                network = Network.of(system, projection, self.stop)
+                network = FactorNetwork.of(system, projection, self.stop)
                 if network.is_well_posed:
                     self._look(network)
         self.stop.check()
@@ -122,10 +122,10 @@ class Search(Generic[Best]):
         # A mesh has no dense minor, but a small piece of it is already too wide.
         constraints = ball(*graph, int(system.variables[len(system.variables) // 2]), _BALL_ENTRIES)
         variables = np.flatnonzero(np.bincount(system.with_constraints(constraints).variables))
-        piece = Network.of(system.part(variables, constraints), None, self.stop)
+        piece = FactorNetwork.of(system.part(variables, constraints), None, self.stop)
         return not any(map(self._has_order, self._networks(piece)))
 
-    def _look(self, network: Network) -> None:
+    def _look(self, network: FactorNetwork) -> None:
         bits = self.bits + _NEAR_MISS_BITS
         if self._first_round(network) * _FEWEST_ROUNDS < self._budget():
             bits = max(bits, self.bits * _FAR_MISS)
@@ -163,7 +163,7 @@ class Search(Generic[Best]):
                 return
             seconds *= 2
 
-    def _annealed(self, order: Order, seconds: float) -> Floats:
+    def _annealed(self, order: EliminationOrder, seconds: float) -> Floats:
         network = order.network
         weights = self._weights(network)[order.variables]
         heaviest = np.add.reduceat(weights[order.bags], order.bag_starts[:-1]).max()
@@ -173,7 +173,7 @@ class Search(Generic[Best]):
         self.spent += seconds
         return tree.last_uses()[order.step_of]
 
-    def _first_round(self, network: Network) -> float:
+    def _first_round(self, network: FactorNetwork) -> float:
         return _PER_ROUND + _PER_ROUND_ENTRY * len(network.variables)
 
     def _budget(self) -> float:
@@ -186,7 +186,7 @@ class Search(Generic[Best]):
             return 2 * self.max_cost
         return self.share * self.best.cost
 
-    def _networks(self, network: Network) -> Iterator[Network]:
+    def _networks(self, network: FactorNetwork) -> Iterator[FactorNetwork]:
         """The network with more and more of its factors chained: either form can be narrower."""
         if self.in_patterns:
             yield network
@@ -208,10 +208,12 @@ class Search(Generic[Best]):
             self.spent += seconds
             yield chained(network, is_long, self.stop)
 
-    def _has_order(self, network: Network) -> bool:
+    def _has_order(self, network: FactorNetwork) -> bool:
         return any(self._first_orders(network, self.bits + _NEAR_MISS_BITS))
 
-    def _first_orders(self, network: Network, bits: float) -> Iterator[Order | None]:
+    def _first_orders(
+        self, network: FactorNetwork, bits: float
+    ) -> Iterator[EliminationOrder | None]:
         """Least fill; then sweeps, which suit meshes: in the input's order, and from a far end."""
         if np.diff(network.starts).max(initial=0) <= _LONGEST_SCOPE:
             yield self._order(network, np.ones(network.n), bits, is_sweep=False)
@@ -219,7 +221,7 @@ class Search(Generic[Best]):
             places = swept_places(network.starts, network.variables, *network.occurrences)
             yield self._order(network, places, bits, is_sweep=True)
 
-    def _keep_if_best(self, order: Order | None) -> None:
+    def _keep_if_best(self, order: EliminationOrder | None) -> None:
         if order is None:
             return
         candidate = self.price(order)
@@ -227,13 +229,13 @@ class Search(Generic[Best]):
         if candidate is not None and (self.best is None or candidate.cost < self.best.cost):
             self.best = candidate
 
-    def _weights(self, network: Network) -> Ints:
+    def _weights(self, network: FactorNetwork) -> Ints:
         bits = network.quarter_bits
         return bits.clip(max=_PATTERN_QUARTER_BITS) if self.in_patterns else bits
 
     def _order(
-        self, network: Network, bias: Floats, bits: float, *, is_sweep: bool
-    ) -> Order | None:
+        self, network: FactorNetwork, bias: Floats, bits: float, *, is_sweep: bool
+    ) -> EliminationOrder | None:
         found, work = greedy_order(
             network.starts,
             network.variables,
@@ -247,7 +249,7 @@ class Search(Generic[Best]):
         )
         self.stop.check()
         self.spent += _PER_ORDER + _PER_ORDER_WORK * work
-        return None if found is None else Order(network, *found)
+        return None if found is None else EliminationOrder(network, *found)
 
 
 def usable_memory(limit: int | None) -> int:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from locallemma.methods.elimination._cost import estimate, factors_in_bags
-from locallemma.methods.elimination.orders import WIDEST_BITS, Order, Search
+from locallemma.methods.elimination.orders import WIDEST_BITS, EliminationOrder, OrderSearch
 from locallemma.model.arrays import Indices, Ints, Offsets
 from locallemma.model.system import NOT_ALL_EQUAL, System
 from locallemma.running.stop import Stop
@@ -25,7 +25,7 @@ _WIDEST_PATTERN = 63
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class WholePlan:
     """The estimated seconds of a count or of a sampler's start, of all marginals, and of a sample.
 
     A count takes about `memory` bytes. A run gives up after about `give_up_after` seconds.
@@ -35,7 +35,7 @@ class Plan:
     marginals_cost: float
     sample_cost: float
     memory: float
-    order: Order
+    order: EliminationOrder
     member_starts: Offsets
     members: Ints  # the factors within each bag
     #: If not zero, so many colours are interchangeable, and a table has an entry for each pattern
@@ -56,7 +56,7 @@ def plan(
     projection: Indices | None = None,
     max_cost: float,
     hopeful: bool = False,
-) -> Plan | None:
+) -> WholePlan | None:
     """The cheapest plan found, or None if that costs more than `max_cost`.
 
     A `hopeful` plan is for a wide problem with few partial solutions. Its cost supposes that the
@@ -69,11 +69,13 @@ def plan(
     best, colors = None, _interchangeable_colors(system) if projection is None else 0
     if colors:
         in_patterns = partial(price, colors=colors)
-        search = Search(in_patterns, stop, max_cost, bits + _PATTERN_BITS, share, in_patterns=True)
+        search = OrderSearch(
+            in_patterns, stop, max_cost, bits + _PATTERN_BITS, share, in_patterns=True
+        )
         best = search.run(system, None)
     # Patterns are never more than assignments, but cannot take a long constraint as a chain.
     if not colors or np.diff(system.starts).max() > 3:
-        search = Search(price, stop, best.cost if best else max_cost, bits, share)
+        search = OrderSearch(price, stop, best.cost if best else max_cost, bits, share)
         best = search.run(system, projection) or best
     return replace(best, give_up_after=max_cost) if best and hopeful else best
 
@@ -88,8 +90,8 @@ def _interchangeable_colors(system: System) -> int:
 
 
 def priced(
-    order: Order, *, n: int, stop: Stop, hopeful: bool = False, colors: int = 0
-) -> Plan | None:
+    order: EliminationOrder, *, n: int, stop: Stop, hopeful: bool = False, colors: int = 0
+) -> WholePlan | None:
     """The plan of an order for a system of `n` variables, unless a table cannot be made."""
     network = order.network
     if network.row_counts.max(initial=0) > _MOST_ROWS or (colors and order.width > _WIDEST_PATTERN):
@@ -118,4 +120,4 @@ def priced(
     marginals_cost = cost + (0 if colors else backward)
     sample_cost = _PER_DRAW * network.n + _PER_LOOKUP * lookups
     n = min(n, network.n)
-    return Plan(cost, marginals_cost, sample_cost, memory, order, *members, colors, n)
+    return WholePlan(cost, marginals_cost, sample_cost, memory, order, *members, colors, n)

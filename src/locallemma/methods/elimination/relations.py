@@ -62,7 +62,7 @@ class Whole:
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
+class ChainLink:
     """One layer of a diagram, as rows of a state, a value and the state that follows."""
 
     layer: Ints
@@ -116,7 +116,7 @@ class Soft:
 
 
 #: Each lists its `rows` for sparse tables, and has a flat `table`, last variable fastest.
-Relation = Whole | Link | Soft
+Relation = Whole | ChainLink | Soft
 
 
 def common_unit(weights: Sequence[Weight]) -> Fraction:

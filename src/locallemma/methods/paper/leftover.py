@@ -58,9 +58,9 @@ class Component:
         return {v: choices[v].values.index(a) for v, a in zip(self.variables, row, strict=True)}
 
     @cached_property
-    def _sampler(self) -> elimination.Sampler:
+    def _sampler(self) -> elimination.WholeSampler:
         assert self._plan is not None
-        return elimination.Sampler(self._plan, self._forms.stop)
+        return elimination.WholeSampler(self._plan, self._forms.stop)
 
     def _system(self) -> System:
         draft = Draft()

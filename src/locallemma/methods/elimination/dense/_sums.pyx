@@ -22,7 +22,7 @@ cdef extern from "passes.h" namespace "dense" nogil:
     Wide over "dense::operator/"(Wide, Wide)
     bint is_below "dense::operator<"(Wide, Wide)
 
-    cdef struct Tree:
+    cdef struct StepTree:
         int32_t n
         const int64_t *bag_starts
         const int32_t *bags
@@ -43,13 +43,13 @@ cdef extern from "passes.h" namespace "dense" nogil:
         const int32_t *next_sibling
         const int64_t *lengths
 
-    int forward[Number](const Tree&, void*, const int64_t*, const int32_t*, Wide&) except +
+    int forward[Number](const StepTree&, void*, const int64_t*, const int32_t*, Wide&) except +
     int backward[Number](
-        const Tree&, void*, const int64_t*, const int32_t*,
+        const StepTree&, void*, const int64_t*, const int32_t*,
         void*, const int64_t*, Wide*, const int64_t*, double&,
     ) except +
     void weigh[Number](
-        const Tree&, const void*, const int64_t*, int32_t, int32_t*, const int32_t*, Wide*
+        const StepTree&, const void*, const int64_t*, int32_t, int32_t*, const int32_t*, Wide*
     )
 
 WIDE = np.dtype([("mantissa", np.float64), ("exponent", np.int64)])
@@ -104,7 +104,7 @@ cdef void* address(array, dtype) except? NULL:
 
 @final
 cdef class Sums:
-    cdef Tree tree
+    cdef StepTree tree
     cdef object arrays  # which own the memory behind the pointers
     cdef void* entries
     cdef const int64_t* places
@@ -173,7 +173,7 @@ cdef class Sums:
         uint64_t first,
         const int32_t[::1] stop,
     ):
-        cdef const Tree* tree = &self.tree
+        cdef const StepTree* tree = &self.tree
         cdef vector[int32_t] chosen = vector[int32_t](tree.n), ranks = vector[int32_t](tree.n)
         cdef vector[Wide] weights = vector[Wide](<size_t>self.arrays[0].sizes.max(initial=1))
         cdef Random random

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from locallemma.methods.elimination.dense._sums import WIDE, schedule
 from locallemma.methods.elimination.dense.planning import tree_of
-from locallemma.methods.elimination.orders import Order
+from locallemma.methods.elimination.orders import EliminationOrder
 from locallemma.methods.elimination.relations import Soft
 from locallemma.model.arrays import Floats, Ints, Offsets, Weight, gather, offsets
 from locallemma.model.system import CLAUSE
@@ -21,7 +21,7 @@ Wides = NDArray[np.void]
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The fields of `Tree` in `tree.h`, and then what only Python needs."""
+    """The fields of `StepTree` in `tree.h`, and then what only Python needs."""
 
     bag_starts: Offsets
     bags: Ints
@@ -49,7 +49,7 @@ class Layout:
     scales: Counter[Weight]
 
     @classmethod
-    def of(cls, order: Order, stop: Stop) -> Self:
+    def of(cls, order: EliminationOrder, stop: Stop) -> Self:
         """Every variable needs a value of positive weight."""
         network = order.network
         scales = Counter[Weight]()

@@ -30,7 +30,7 @@ class Passes {
     static constexpr int64_t GROUP = 1 << 14, GROUP_SHARE = 8;
     using Tables = std::vector<Table<Number>>;
 
-    const Tree& tree;
+    const StepTree& tree;
     Number* sums;
     const int64_t* places;  // of each step's table in `sums`
     const volatile int32_t* stop;
@@ -44,7 +44,7 @@ class Passes {
     size_t scratch_used = 0;
 
 public:
-    Passes(const Tree& tree, Number* sums, const int64_t* places, const int32_t* stop)
+    Passes(const StepTree& tree, Number* sums, const int64_t* places, const int32_t* stop)
         : tree(tree), sums(sums), places(places), stop(stop), axis_of(tree.n), chosen(tree.n) {}
 
     Outcome forward(Wide& total) {
@@ -186,8 +186,8 @@ private:
 
     // Puts joint tables in the place of small ones, and calls `link` on each with its `members`.
     // A joint table has all the axes of a block or none, as such are the quickest to handle.
-    template <class Link>
-    void group(Tables& tables, Link link) {
+    template <class ChainLink>
+    void group(Tables& tables, ChainLink link) {
         int64_t most = std::min(GROUP, shape.size(shape.all()) / GROUP_SHARE);
         if (most * GROUP_SHARE <= 4 * Shape::BLOCK) return;
         Axes inner = shape.inner(shape.all() & ~shape.own());
@@ -215,13 +215,13 @@ private:
 };
 
 template <class Number>
-Outcome forward(const Tree& tree, void* sums, const int64_t* places, const int32_t* stop,
+Outcome forward(const StepTree& tree, void* sums, const int64_t* places, const int32_t* stop,
                 Wide& total) {
     return Passes<Number>(tree, (Number*)sums, places, stop).forward(total);
 }
 
 template <class Number>
-Outcome backward(const Tree& tree, void* sums, const int64_t* places, const int32_t* stop,
+Outcome backward(const StepTree& tree, void* sums, const int64_t* places, const int32_t* stop,
                  void* outside, const int64_t* outside_places, Wide* shares,
                  const int64_t* share_starts, double& roundings) {
     return Passes<Number>(tree, (Number*)sums, places, stop)
@@ -230,7 +230,7 @@ Outcome backward(const Tree& tree, void* sums, const int64_t* places, const int3
 
 // The weight of each value of the step's variable, given the values and ranks of later steps.
 template <class Number>
-void weigh(const Tree& tree, const void* sums, const int64_t* places, int32_t step,
+void weigh(const StepTree& tree, const void* sums, const int64_t* places, int32_t step,
            int32_t* chosen, const int32_t* ranks, Wide* weights) {
     int32_t size = tree.sizes[step];
     for (int32_t rank = 0; rank < size; rank++) {

@@ -7,7 +7,12 @@ from functools import partial
 import numpy as np
 
 from locallemma.methods.elimination.dense._sums import schedule
-from locallemma.methods.elimination.orders import WIDEST_BITS, Order, Search, usable_memory
+from locallemma.methods.elimination.orders import (
+    WIDEST_BITS,
+    EliminationOrder,
+    OrderSearch,
+    usable_memory,
+)
 from locallemma.model.arrays import Floats, Indices, Ints
 from locallemma.model.system import System
 from locallemma.running.stop import Stop
@@ -33,7 +38,7 @@ class DensePlan:
     cost: float
     marginals_cost: float
     sample_cost: float
-    order: Order
+    order: EliminationOrder
     room: float  # bytes that the tables of sums may take
     n: int = 0  # the system's variables
 
@@ -60,11 +65,11 @@ def plan(
     memory = usable_memory(memory_limit)
     bits = min(math.log2(1 + min(max_cost / _PER_TERM, memory / NARROW_BYTES)), WIDEST_BITS)
     price = partial(_priced, memory, keep, max_cost)
-    best = Search(price, stop, max_cost, bits, _SEARCH_SHARE).run(system, projection)
+    best = OrderSearch(price, stop, max_cost, bits, _SEARCH_SHARE).run(system, projection)
     return None if best is None else replace(best, n=min(system.n, best.order.network.n))
 
 
-def tree_of(order: Order) -> tuple[Ints, Floats, Floats]:
+def tree_of(order: EliminationOrder) -> tuple[Ints, Floats, Floats]:
     """Each step's parent or -1, its number of values, and the length of its table of sums."""
     sizes = order.network.live_sizes[order.variables].astype(float)
     ends = order.bag_starts[1:]
@@ -74,7 +79,7 @@ def tree_of(order: Order) -> tuple[Ints, Floats, Floats]:
     return parents, sizes, np.multiply.reduceat(others, order.bag_starts[:-1])
 
 
-def _priced(memory: int, keep: bool, max_cost: float, order: Order) -> DensePlan:
+def _priced(memory: int, keep: bool, max_cost: float, order: EliminationOrder) -> DensePlan:
     network = order.network
     parents, sizes, lengths = tree_of(order)
     terms = sizes * lengths

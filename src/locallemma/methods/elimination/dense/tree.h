@@ -24,7 +24,7 @@ struct Range {
 };
 
 // Variables are named by their steps, and their values by rank among those of positive weight.
-struct Tree {
+struct StepTree {
     int32_t n;
     const int64_t* bag_starts;
     const int32_t* bags;   // descending, so that the step's own variable is last
