@@ -63,7 +63,7 @@ class System:
     @cached_property
     def is_weighted(self) -> bool:
         """Whether an assignment can weigh anything but 0 or 1."""
-        return self.is_soft or any(w not in (0, 1) for domain in self.domains for w in domain)
+        return self.is_soft or not all(map({0, 1}.issuperset, self.domains))
 
     @cached_property
     def is_soft(self) -> bool:
@@ -152,7 +152,7 @@ class System:
 
     @cached_property
     def has_negative_weights(self) -> bool:
-        return any(weight < 0 for domain in self.domains for weight in domain)
+        return min(map(min, self.domains), default=0) < 0
 
     @cached_property
     def distributions(self) -> tuple[Floats, ...]:

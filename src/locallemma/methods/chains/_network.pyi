@@ -9,7 +9,7 @@ def require_fit(system: System) -> None:
     """
 
 class Network:
-    """A system that passes `require_fit`, as pointers. It never changes: threads may share it."""
+    """A system as pointers, which threads may share. It declines as `require_fit` does."""
 
     system: System
     def __init__(self, system: System) -> None: ...

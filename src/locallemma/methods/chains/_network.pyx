@@ -17,12 +17,12 @@ BEST_TARGET = best_target()
 
 def require_fit(system):
     domain_tables(system)
-    if any([isinstance(rule, Factor) and rule.is_steep for rule in system.rules]):
-        raise NoAnswerError("entries that differ by a factor over 1e100 need an exact method")
     _diagrams(system)
 
 
 def _diagrams(system):
+    if any([isinstance(rule, Factor) and rule.is_steep for rule in system.rules]):
+        raise NoAnswerError("entries that differ by a factor over 1e100 need an exact method")
     unused = Diagram([])
     return tuple([
         unused if isinstance(rule, Factor) else rule if isinstance(rule, Diagram) else rule.diagram
@@ -32,7 +32,6 @@ def _diagrams(system):
 
 cdef class Network:
     def __init__(self, system):
-        require_fit(system)
         self.system, self.arrays = system, []
         for rule in system.rules:
             if isinstance(rule, Factor):
