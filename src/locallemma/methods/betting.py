@@ -29,13 +29,13 @@ def stake_for(margin: Numbers, variance: Numbers) -> Floats:
 
     `variance` is an outcome's variance over its squared mean.
     """
-    margin = np.clip(margin, 1e-12, 1.0)
+    margin = np.clip(margin, 1e-12, 2.0)
     return np.asarray(np.minimum(LARGEST_STAKE, margin / (variance * (1 + margin) + margin / 2)))
 
 
 def runs_needed(margin: Numbers, variance: Numbers, risk: float) -> Floats:
     """About how many outcomes bring the bound within `margin` of the logarithm of the mean."""
-    stake, gain = stake_for(margin, variance), np.expm1(np.clip(margin, 1e-12, 1.0))
+    stake, gain = stake_for(margin, variance), np.expm1(np.clip(margin, 1e-12, 2.0))
     loss = variance * (stake * (1 + gain)) ** 2 / (2 + 2 * stake * gain)
     growth = np.maximum(np.log1p(stake * gain) - loss, stake * gain / 4)
     return np.asarray(-math.log(risk * (1 - EARLY_SHARE)) / growth)
@@ -138,7 +138,7 @@ class _Wealth:
         above = np.expm1(self._gains - below * GRID) / math.expm1(GRID)
         points, places = np.unique(np.concatenate([below, below + 1]), return_inverse=True)
         times = np.bincount(places, np.concatenate([1 - above, above]) * np.tile(self._times, 2))
-        self._gains, self._times = points[times > 0] * GRID, times[times > 0]
+        self._gains, self._times = points[times > 0] * GRID, times[times > 0].astype(float)
         self._crowd = max(CROWD, 2 * len(self._gains))
 
     def _largest_ruled_out(self) -> float:

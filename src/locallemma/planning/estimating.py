@@ -4,11 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from locallemma.errors import NoAnswerError
 from locallemma.methods.bounds import Bounds
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.piece import Piece
-from locallemma.methods.work import Parts
+from locallemma.methods.work import Offer, Parts
+from locallemma.model.system import System
 from locallemma.planning import routes
 from locallemma.planning.choosing import OUTSIDE, Choice, Chooser, Wish
 
@@ -55,7 +58,7 @@ class Samplers:
             self._is_hopeless |= self._choice is None and seconds >= routes.MOST_SEARCH
         return self._choice
 
-    def parts(self, seconds: float) -> Parts | None:
+    def parts(self, seconds: float, width: float) -> Parts | None:
         """The count as a product of what can be estimated, or None if the search needs longer."""
         known: list[Bounds] = []
         parts: list[Annealed | Share] = []
@@ -63,7 +66,7 @@ class Samplers:
             choice = member.find(seconds)
             if choice is None and not member._is_hopeless:
                 return None
-            member._add(member._piece, choice, known, parts)
+            member._add(member._piece, choice, width, known, parts)
         kinds = {type(part).__name__ for part in parts}
         names = [
             n for n, kind in (("annealing", "Annealed"), ("rejection", "Share")) if kind in kinds
@@ -79,6 +82,7 @@ class Samplers:
         self,
         piece: Piece,
         choice: Choice | None,
+        width: float,
         known: list[Bounds],
         parts: list["Annealed | Share"],
     ) -> None:
@@ -94,12 +98,19 @@ class Samplers:
                 if _COUNTERS & set(chosen.offer.methods):
                     known.append(self._count_exactly(inner, self._context))
                 else:
-                    self._add(inner, chosen, known, parts)
+                    self._add(inner, chosen, width, known, parts)
         else:
             assert choice.step is not None
             system, offer = choice.step.piece.system, choice.offer
-            if offer.methods == ("rejection",):
+            if offer.methods == ("rejection",) and not _is_too_rare(system, offer, width):
                 parts.append(Share.of_rejection(system.hardened))
                 known.append(Bounds.of_all_assignments(system.hardened))
             else:
                 parts.append(Annealed(system, choice.own_job, offer.sample_seconds))
+
+
+def _is_too_rare(system: System, offer: Offer, width: float) -> bool:
+    """Whether the share of draws kept would take long. Reverse runs need far fewer samples."""
+    kept = 30 / min(width, 1) ** 2
+    run_seconds = routes.PER_LITERAL * float((np.diff(system.occurrences[0]) ** 2.0).sum()) / 10
+    return offer.sample_seconds > max(routes.SHARE_WAIT / kept, 10 * run_seconds)

@@ -45,6 +45,8 @@ USUAL_SAMPLES, ESTIMATE_SAMPLES = 100, 1000
 TRIALS_SHARE = 0.25
 #: The search for exact samplers before an estimate goes without, and before advice is given.
 MOST_SEARCH, ADVICE_SEARCH = 5.0, 0.3
+#: How long the share of draws that `rejection` keeps may take before annealing is weighed instead.
+SHARE_WAIT = 2.0
 #: A proof is getting nowhere if it has had the first and needs more than the second.
 ADVICE_AFTER, ADVICE_FORECAST = 1.0, 20.0
 #: Under a confidence, what each of several pieces may spend alone, before they share one estimate.

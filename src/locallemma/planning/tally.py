@@ -116,7 +116,7 @@ class Tally:
             self._suggest,
             self.risk / max(len(self._statistical), 1),
             derived_seed(self.seed, self._steps.index(step)),
-            self.samplers.parts,
+            lambda seconds: self.samplers.parts(seconds, self.width),
         )
         return METHODS[step.name].adapter("count")(work)
 

@@ -1,7 +1,7 @@
 """A system's weighted count, as a part of an estimate."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from locallemma.kernel._lanes import words_of
 from locallemma.methods.annealing._runs import Annealer
 from locallemma.methods.annealing.gauge import LANES, Prices, RunGauge, Seen
 from locallemma.methods.annealing.merging import merged
-from locallemma.methods.annealing.parts import Order, Outcomes
+from locallemma.methods.annealing.parts import Order, Outcomes, Runner
 from locallemma.methods.bounds import Bounds
 from locallemma.methods.chains._network import require_fit
 from locallemma.model.arrays import Flags, Floats
@@ -67,7 +67,7 @@ class Annealed:
     def gauge(self) -> RunGauge:
         return RunGauge(self.prices)
 
-    def start(self, stop: Stop) -> Callable[[Order, Stop], Outcomes]:
+    def start(self, stop: Stop) -> Runner:
         return _Runner(
             self, self._shared.get("runs", lambda: Annealer(self.system, self.digits), stop)
         )
@@ -79,7 +79,10 @@ class _Runner:
     annealer: Annealer
     draw: Callable[[Batch, Stop], Drawn] | None = None
 
-    def __call__(self, order: Order, stop: Stop) -> Outcomes:
+    def __call__(self, orders: Sequence[Order], stop: Stop) -> list[Outcomes]:
+        return [self._measure(order, stop) for order in orders]
+
+    def _measure(self, order: Order, stop: Stop) -> Outcomes:
         """The outcomes and repeats are powers of two. Run `r` joins outcome `r % outcomes`."""
         passes, prices = order.effort.passes, self.part.prices
         tiles = max(1, order.outcomes * order.effort.repeats // BLOCK)
@@ -90,7 +93,7 @@ class _Runner:
         for first in range(0, tiles, LANES // BLOCK):
             chosen = range(first, min(tiles, first + LANES // BLOCK))
             begun = [starts[tile % len(starts)] for tile in chosen] if starts else None
-            seed = derived_seed(order.seed, 1 + first)
+            seed = derived_seed(order.seed, 1 + 2 * first + order.is_reverse)
             done = self.annealer.run(seed, passes, len(chosen), stop.flag, begun)
             if done is None:
                 raise StoppedError(stop.reason)
@@ -126,7 +129,7 @@ class _Runner:
 def _mean(logs: Floats) -> Floats:
     """Of each column, in logarithms."""
     if len(logs) == 1:
-        return logs[0]
+        return logs.ravel()
     top = np.nan_to_num(logs.max(axis=0), neginf=0)
     with np.errstate(divide="ignore"):
         return np.asarray(top + np.log(np.exp(logs - top).mean(axis=0)))

@@ -5,15 +5,13 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
 from locallemma.methods.annealing.parts import Order, Outcomes, Part
-from locallemma.methods.annealing.plans import Plan, planned, probing
-from locallemma.methods.betting import Bet, runs_needed
+from locallemma.methods.annealing.plans import Plan, noise_of, planned, probing
+from locallemma.methods.annealing.sides import Average, Side
 from locallemma.methods.bounds import ROUNDING, Bounds
-from locallemma.model.arrays import Floats
 from locallemma.running.batches import derived_seed
 from locallemma.running.stop import Stop, StoppedError
 from locallemma.running.workers import Workers
@@ -22,11 +20,16 @@ from locallemma.running.workers import Workers
 GRAIN = 2.0**-32
 #: A round, for which the plan is fixed, takes this many times the nominal seconds spent before it.
 GROWTH, LEAST_ROUND_SECONDS, MOST_ROUND_TASKS = 2, 0.02, 4096
+#: The upper end is given up once cut-offs take this much of the width.
+MOST_LOST = 0.5
 
 NO_SOLUTION = "annealing has met no solution"
 TOO_NOISY = "annealing's runs vary too much, however slowly they are made"
 NO_SAMPLER = "annealing has no exact sampler here, so only the lower end narrows"
 CUT_OFF = "too many exact samples were cut off for annealing's upper end to narrow further"
+
+#: For each part, the outcomes of each of a task's sides.
+Results = list[list[Outcomes]]
 
 
 @dataclass(frozen=True)
@@ -34,11 +37,9 @@ class _Task:
     seed: int
     plan: Plan
 
-    def order(self, part: int) -> Order:
-        plan = self.plan
-        return Order(
-            derived_seed(self.seed, part), plan.is_reverse, plan.outcomes, plan.efforts[part]
-        )
+    def orders(self, part: int) -> list[Order]:
+        seed, plan = derived_seed(self.seed, part), self.plan
+        return [Order(seed, side, plan.outcomes, plan.efforts[part]) for side in plan.sides]
 
 
 @dataclass(frozen=True)
@@ -47,33 +48,16 @@ class _Product:
 
     parts: tuple[Part, ...]
 
-    def start(self, stop: Stop) -> Callable[[_Task, Stop], list[Outcomes] | None]:
+    def start(self, stop: Stop) -> Callable[[_Task, Stop], Results | None]:
         runners = [part.start(stop) for part in self.parts]
 
-        def run(task: _Task, stop: Stop) -> list[Outcomes] | None:
+        def run(task: _Task, stop: Stop) -> Results | None:
             try:
-                return [runner(task.order(part), stop) for part, runner in enumerate(runners)]
+                return [runner(task.orders(part), stop) for part, runner in enumerate(runners)]
             except StoppedError:
                 return None
 
         return run
-
-
-@dataclass
-class _Average:
-    """Of outcomes whose variances differ. Both fields are logarithms."""
-
-    total: float = -math.inf
-    weight: float = -math.inf
-
-    def add(self, logs: Floats, variance: float) -> None:
-        weight = -math.log(variance + 1e-12)
-        self.total = float(np.logaddexp(self.total, weight + np.logaddexp.reduce(logs)))
-        self.weight = float(np.logaddexp(self.weight, weight + math.log(len(logs))))
-
-    @property
-    def log(self) -> float | None:
-        return self.total - self.weight if self.total > -math.inf else None
 
 
 class Estimate:
@@ -85,22 +69,20 @@ class Estimate:
     def __init__(
         self, parts: Sequence[Part], delta: float, seed: int, workers: Workers, stop: Stop
     ) -> None:
-        self._seed, self._stop = seed, stop
         self.scale = Bounds.product(part.scale for part in parts)
+        #: Why more work would not help, once that is so.
+        self.hindrance = NO_SOLUTION if self.scale.upper == -math.inf else ""
+        self._seed, self._stop = seed, stop
         self._gauges = [part.gauge() for part in parts]
         self._session = workers.open(_Product(tuple(parts)))
         self._has_reverse = all(part.has_reverse for part in parts)
-        risk = delta / 2 if self._has_reverse else delta
-        self._bets = Bet(risk), Bet(risk)
-        self._average, self._recent = _Average(), (_Average(), _Average())
-        self._history: tuple[list[tuple[int, float]], ...] = [], []  # outcomes and variance
+        self._risk = delta / 2 if self._has_reverse else delta
+        self._sides = self._forward, self._reverse = Side(self._risk), Side(self._risk)
         self._plans: list[Plan] = []
+        self._width = math.nan  # that the plans are for
         self._waiting: deque[_Task] = deque()
         self._tasks = 0
-        self._width = math.nan  # that the plans are for
         self._seconds = 0.0
-        #: Why more work would not help, once that is so.
-        self.hindrance = NO_SOLUTION if self.scale.upper == -math.inf else ""
 
     @property
     def is_spent(self) -> bool:
@@ -108,28 +90,24 @@ class Estimate:
 
     @property
     def bounds(self) -> Bounds:
-        lower, upper = self._bets[0].lower, min(-self._bets[1].lower, 0.0)
-        ends = np.floor(lower / GRAIN) * GRAIN, np.ceil(upper / GRAIN) * GRAIN
-        return Bounds.product([self.scale, Bounds(*map(float, ends))])
+        lower, upper = self._forward.bet.lower, min(-self._reverse.bet.lower, 0.0)
+        ends = Bounds(float(np.floor(lower / GRAIN)) * GRAIN, float(np.ceil(upper / GRAIN)) * GRAIN)
+        return Bounds.product([self.scale, ends])
 
     @property
     def estimate(self) -> float | None:
         """The logarithm of the forward runs' average, kept inside the bounds."""
-        if self._average.log is None:
-            return None
-        bounds = self.bounds
-        return min(max(self.scale.lower + self._average.log, bounds.lower), bounds.upper)
+        mean, bounds = self.scale.lower + self._forward.average.log, self.bounds
+        return min(max(mean, bounds.lower), bounds.upper) if mean > -math.inf else None
 
     def seconds_left(self, width: float) -> float:
         """A forecast of the nominal seconds until `narrow(width)` is done."""
         if self.bounds.width <= width:
             return 0.0
-        if self.is_spent or not self._tasks:
+        if self.is_spent or not self._seconds:
             return math.inf
-        return sum(
-            plan.tasks * plan.seconds * max(1 - self._progress(plan), 0.15)
-            for plan in self._best_plans(width)
-        )
+        plans = self._best_plans(width)
+        return sum(p.tasks * p.seconds * max(1 - self._progress(p), 0.15) for p in plans)
 
     def narrow(
         self, width: float, report: Callable[[Bounds], None], seconds: float | None = None
@@ -142,60 +120,57 @@ class Estimate:
             self._width = width
             self._waiting.clear()
         end = math.inf if seconds is None else self._seconds + seconds
-        while not (self._is_done(width) or self._stop.requested):
+        while self._needs_work(width) and not self._stop.requested:
             if not self._waiting:
                 self._plan_round()
             costs = np.cumsum([task.plan.seconds for task in self._waiting])
-            tasks = list(
-                islice(self._waiting, max(2, 1 + int((costs < end - self._seconds).sum())))
-            )
+            tasks = list(self._waiting)[: max(2, 1 + int((costs < end - self._seconds).sum()))]
             with closing(self._session.map(tasks, self._stop)) as results:
                 for result in results:
                     if result is None:
                         return
                     self._take(self._waiting.popleft(), result)
                     report(self.bounds)
-                    if self._is_done(width):
-                        return
+                    if not (self._waiting and self._needs_work(width)):
+                        break
             if self._seconds >= end:
                 return
 
-    def _is_done(self, width: float) -> bool:
-        return self.is_spent or self.bounds.width <= width
+    def _needs_work(self, width: float) -> bool:
+        return not self.is_spent and self.bounds.width > width
 
     @property
     def _lost(self) -> float:
         return sum(gauge.lost for gauge in self._gauges) if self._has_reverse else 0.0
 
     def _best_plans(self, width: float) -> list[Plan]:
-        width = min(max(width - self._lost, self._lost, 1e-9), 2.0)
+        width = min(max(width - self._lost, self._lost, 1e-9), 3.0)
         task_seconds = max(0.1, self._seconds / 3)
-        return planned(self._gauges, width, self._bets[0].risk, self._has_reverse, task_seconds)
+        return planned(self._gauges, width, self._risk, self._has_reverse, task_seconds)
+
+    def _progress(self, plan: Plan) -> float:
+        return min(self._sides[side].progress(plan.margin) for side in plan.sides)
 
     def _plan_round(self) -> None:
         self._compare_sides()
         probes = [probe for gauge in self._gauges if (probe := gauge.probe())]
         if len(probes) < len(self._gauges):
-            self.hindrance = NO_SOLUTION if self._average.log is None else TOO_NOISY
-            return
-        if any(is_needed for _, is_needed in probes):
+            self.hindrance = NO_SOLUTION if self.estimate is None else TOO_NOISY
+        elif any(is_needed for _, is_needed in probes):
             self._plans = [probing(self._gauges, [effort for effort, _ in probes], self._width / 2)]
             self._add_task(self._plans[0])
-            return
-        self._plans = self._best_plans(self._width)
-        # Each side gets tasks in proportion to its need, counting what it has had.
-        done = [self._progress(plan) for plan in self._plans]
-        seconds = max(GROWTH * self._seconds, LEAST_ROUND_SECONDS)
-        while len(self._waiting) < 2 or (seconds > 0 and len(self._waiting) < MOST_ROUND_TASKS):
-            side = int(np.argmin(done))
-            done[side] += 1 / self._plans[side].tasks
-            seconds -= self._plans[side].seconds
-            self._add_task(self._plans[side])
+        else:
+            self._plans = self._best_plans(self._width)
+            self._add_tasks(max(GROWTH * self._seconds, LEAST_ROUND_SECONDS))
 
-    def _progress(self, plan: Plan) -> float:
-        """The share of a side's work that is done, if its luck is average."""
-        outcomes, variances = np.reshape(self._history[plan.is_reverse], (-1, 2)).T
-        return float((outcomes / runs_needed(plan.margin, variances, self._bets[0].risk)).sum())
+    def _add_tasks(self, seconds: float) -> None:
+        """Each goes to the plan that is furthest behind."""
+        done = [self._progress(plan) for plan in self._plans]
+        while len(self._waiting) < 2 or (seconds > 0 and len(self._waiting) < MOST_ROUND_TASKS):
+            behind = int(np.argmin(done))
+            done[behind] += 1 / self._plans[behind].tasks
+            seconds -= self._plans[behind].seconds
+            self._add_task(self._plans[behind])
 
     def _add_task(self, plan: Plan) -> None:
         self._waiting.append(_Task(derived_seed(self._seed, self._tasks), plan))
@@ -203,63 +178,37 @@ class Estimate:
 
     def _compare_sides(self) -> None:
         """A chain that mixes badly looks quiet from each side, and the two sides disagree."""
-        forward, reverse = self._recent
-        if forward.log is None or reverse.log is None:
-            return
-        error = math.sqrt(math.exp(-forward.weight) + math.exp(-reverse.weight))
-        if -reverse.log - forward.log - self._lost > self._width / 3 + 3 * error:
+        forward, reverse = self._forward.recent, self._reverse.recent
+        gap = -reverse.log - forward.log - self._lost
+        if math.inf > gap > self._width / 3 + 3 * math.sqrt(forward.variance + reverse.variance):
             for part, gauge in enumerate(self._gauges):
                 gauge.distrust(min(plan.efforts[part] for plan in self._plans))
-            self._recent = _Average(), _Average()
+            self._forward.recent, self._reverse.recent = Average(), Average()
 
-    def _take(self, task: _Task, results: list[Outcomes]) -> None:
+    def _take(self, task: _Task, results: Results) -> None:
         plan = task.plan
-        each = np.array([outcomes.logs for outcomes in results])
-        logs = each.sum(axis=0) - np.abs(each).sum(axis=0) * ROUNDING * len(results)
-        if plan.is_probe:
-            # Nothing is known yet, so the first few outcomes set the stake for the others.
-            trial, logs = np.split(logs, [max(8, len(logs) // 16)])
-            noise = 1.5 * _noise(trial)
-        else:
-            noise = sum(
-                float(
-                    gauge.forecast(
-                        plan.is_reverse, np.ones(1), *np.array(effort, float)[:, None]
-                    ).noise[0]
-                )
-                for gauge, effort in zip(self._gauges, plan.efforts, strict=True)
-            )
-        variance = math.expm1(min(noise, 200))
-        # With a wild variance, a fixed small stake costs little and still proves something.
-        capped = min(variance, 4 * len(logs)) if plan.is_probe else variance
-        self._bets[plan.is_reverse].add(logs, plan.margin, variance=capped)
-        self._history[plan.is_reverse].append((len(logs), variance))
-        if not plan.is_reverse:
-            self._average.add(
-                logs, math.expm1(min(_noise(logs), 200)) if plan.is_probe else variance
-            )
+        # Both stakes are set before the gauges learn anything of this task.
+        for place, is_reverse in enumerate(plan.sides):
+            each = np.array([outcomes[place].logs for outcomes in results])
+            logs = each.sum(axis=0) - np.abs(each).sum(axis=0) * ROUNDING * len(each)
+            if plan.is_probe:
+                self._forward.add_probe(logs, plan.margin)
+            else:
+                noise = noise_of(self._gauges, plan.efforts, is_reverse)
+                self._sides[is_reverse].add(logs, plan.margin, noise)
+        for part, gauge in enumerate(self._gauges):
+            for order, outcomes in zip(task.orders(part), results[part], strict=True):
+                gauge.record(order, outcomes)
+                self._seconds += outcomes.seconds
         if not plan.is_probe:
-            self._recent[plan.is_reverse].add(logs, variance)
-        for part, (gauge, outcomes) in enumerate(zip(self._gauges, results, strict=True)):
-            gauge.record(task.order(part), outcomes)
-            self._seconds += outcomes.seconds
-        if not plan.is_probe:
-            self._judge()
+            self._give_up_if_settled()
 
-    def _judge(self) -> None:
-        """Give up on what cannot be reached."""
-        if self._lost > 0.5:
+    def _give_up_if_settled(self) -> None:
+        if self._lost > MOST_LOST:
             self._has_reverse = False
             self._waiting.clear()
         elif self._has_reverse:
             if self._width < self.bounds.width <= 2 * self._lost:
                 self.hindrance = CUT_OFF
-        elif (mean := self._average.log) is not None and mean - self._bets[
-            0
-        ].lower <= self._width / 2:
-            self.hindrance = CUT_OFF if self._bets[1].runs else NO_SAMPLER
-
-
-def _noise(logs: Floats) -> float:
-    living = logs[logs > -math.inf]
-    return float(living.var(ddof=1)) + math.log(len(logs) / len(living)) if len(living) > 1 else 200
+        elif self._forward.average.log - self._forward.bet.lower <= self._width / 2:
+            self.hindrance = CUT_OFF if self._reverse.bet.runs else NO_SAMPLER

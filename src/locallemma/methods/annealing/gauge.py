@@ -1,12 +1,13 @@
 """Forecasts the cost and the noise of runs from those seen so far."""
 
 import math
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 
 from locallemma.methods.annealing.parts import Effort, Forecast, Order, Outcomes, surely
+from locallemma.methods.annealing.sides import MOST_NOISE
 from locallemma.model.arrays import Floats, Indices
 from locallemma.model.system import System
 from locallemma.running.batches import BLOCK
@@ -19,7 +20,7 @@ SUM_SECONDS, ORDER_SECONDS = 8e-9, 3e-4
 #: What a sample costs for each literal, if the sampler does not say.
 LITERAL_SECONDS = 1e-8
 #: Runs with more variance of `ln W`, or a greater hazard of dying, say too little to plan by.
-WILD_VARIANCE, WILD_HAZARD = 6.0, 1.5
+WILD_VARIANCE, WILD_HAZARD = 16.0, 1.5
 MOST_PASSES = 1 << 20
 #: If every run dies at so many passes, there is probably no solution.
 HOPELESS_PASSES = 1 << 12
@@ -95,7 +96,7 @@ class Seen:
         return seen
 
     def __add__(self, other: "Seen") -> "Seen":
-        return Seen(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        return Seen(**{name: total + getattr(other, name) for name, total in vars(self).items()})
 
     @property
     def variance(self) -> float:
@@ -114,6 +115,7 @@ class RunGauge:
     seen: dict[int, Seen] = field(default_factory=dict)
     total: Seen = field(default_factory=Seen)
     least_passes: int = 1
+    serves_both = False
 
     @property
     def lost(self) -> float:
@@ -127,17 +129,22 @@ class RunGauge:
     def probe(self) -> tuple[Effort, bool] | None:
         if not self.seen:
             return Effort(1, 1), True
+        if self.least_passes > MOST_PASSES:
+            return None
         passes = max(self.seen)
         seen = self.seen[passes]
         if seen.variance <= WILD_VARIANCE and seen.hazard <= WILD_HAZARD:
             return Effort(passes, 1), False
         if passes >= (HOPELESS_PASSES if self.total.dead == self.total.forward else MOST_PASSES):
             return None
-        return Effort(passes * int(min(16, max(4, seen.variance / 3))), 1), True
+        return Effort(passes * int(min(16, max(4, seen.variance / 6))), 1), True
 
     def efforts(self) -> tuple[Floats, Floats]:
         most = max(self.seen)
-        passes = _PASSES[(max(self.least_passes, most / 64) <= _PASSES) & (64 * most >= _PASSES)]
+        passes = _PASSES[
+            (max(min(self.least_passes, MOST_PASSES), most / 64) <= _PASSES)
+            & (64 * most >= _PASSES)
+        ]
         return np.repeat(passes, len(_REPEATS)), np.tile(_REPEATS, len(passes))
 
     def forecast(
@@ -154,12 +161,12 @@ class RunGauge:
         hazards = {at: seen.hazard for at, seen in self.seen.items() if seen.forward}
         hazard = self._scaled(hazards, passes, 2)
         shared = min(max((self.total.shared + 8) / (self.total.groups + 32), 0), 1) * is_reverse
-        own = np.minimum((1 - shared) * variance + hazard * (not is_reverse), 200)
+        own = np.minimum((1 - shared) * variance + hazard * (not is_reverse), MOST_NOISE)
         noise = shared * variance + np.log1p(np.expm1(own) / repeats)
         return Forecast(seconds, noise, hazard * is_reverse)
 
     def distrust(self, effort: Effort) -> None:
-        self.least_passes = min(2 * effort.passes, MOST_PASSES)
+        self.least_passes = 2 * effort.passes
 
     def _work(self, is_one_pass: bool) -> tuple[float, float]:
         """A pass's reads a batch and sums a tile. A lone pass meets half of the neighbours."""

@@ -84,9 +84,10 @@ struct Layout {
     std::vector<uint32_t> records, record_of;
     std::vector<Reach> reaches;  // beside `owners`
     int digits = 0;              // of a count
-    // Set once a step is known to redraw all of a constraint's variables: in the first pass, and in
-    // the others. It only saves choosing again, so threads may race to set it.
-    mutable std::vector<std::atomic<bool>> is_apart[2];
+    // The positions that a step redraws, as bits, or zero until they are known. The first pass has a
+    // place for each constraint, and the others one for each position that the choice can start
+    // from. Any thread would write the same.
+    mutable std::vector<std::atomic<uint32_t>> choices;
 
     int32_t length(int32_t constraint) const { return starts[constraint + 1] - starts[constraint]; }
     const Site& site(int32_t constraint, int32_t position) const {
@@ -135,7 +136,7 @@ struct Layout {
         reserve_large(reaches, starts[m]);
         reaches.resize(starts[m]);
         reserve_large(records, starts[m] + 2 * int64_t(m) + 16);
-        for (auto& flags : is_apart) flags = std::vector<std::atomic<bool>>(m);
+        choices = std::vector<std::atomic<uint32_t>>(m + starts[m]);
         for (int32_t constraint = 0; constraint < m; ++constraint) {
             look_ahead(constraint, filled);
             add_record(constraint);

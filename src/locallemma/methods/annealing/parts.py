@@ -1,6 +1,6 @@
 """What an estimate asks of each factor of the product that it bounds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -41,8 +41,16 @@ class Forecast:
     bias: Floats  # by how much the logarithm of its mean falls short
 
 
+#: Takes orders that differ only in their side. Raises `StoppedError` if it is cut short.
+Runner = Callable[[Sequence[Order], Stop], list[Outcomes]]
+
+
 class Gauge(Protocol):
     """What has been seen of one part."""
+
+    @property
+    def serves_both(self) -> bool:
+        """Whether two orders that differ only in their side cost no more than one."""
 
     @property
     def lost(self) -> float:
@@ -76,8 +84,7 @@ class Part(Protocol):
 
     def gauge(self) -> Gauge: ...
 
-    def start(self, stop: Stop) -> Callable[[Order, Stop], Outcomes]:
-        """The function raises `StoppedError` if it is cut short."""
+    def start(self, stop: Stop) -> Runner: ...
 
 
 def surely(count: float) -> float:

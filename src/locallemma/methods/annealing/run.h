@@ -33,7 +33,7 @@ class Runs {
 
   private:
     // With more words than this, the records and the planes do not stay in the cache.
-    static constexpr size_t CACHED = 1 << 17;
+    static constexpr size_t CACHED = 1 << 18;
 
     const Layout& layout;
     Order& order;
@@ -59,7 +59,7 @@ class Runs {
         bool is_large = layout.records.size() + 16 * size_t(layout.planes) > CACHED;
         for (int32_t left = layout.m; left && some(state.alive); --left, constraint += way) {
             if (*static_cast<const volatile int32_t*>(order.stop)) return false;
-            if (is_large && left > 3) look_ahead(constraint, way, low < 1);
+            if (is_large && left > 3) look_ahead(constraint, way, pass);
             choose(constraint, pass);
             objections.gather(constraint, positions, move);
             if (order.passes == 1 && crisp_step.suits(constraint)) {
@@ -75,27 +75,31 @@ class Runs {
         return true;
     }
 
+    std::atomic<uint32_t>& choice(int32_t constraint, uint32_t pass) const {
+        if (pass == 0) return layout.choices[constraint];
+        return layout.choices[layout.m + layout.starts[constraint] + (pass + constraint) % layout.length(constraint)];
+    }
+
     void choose(int32_t constraint, uint32_t pass) {
-        std::atomic<bool>& is_apart = layout.is_apart[pass > 0][constraint];
-        if (!is_apart.load(std::memory_order_relaxed)) {
-            int32_t last = pass > 0 ? layout.m : constraint;
-            chooser.choose(layout, constraint, last, pass + constraint, positions);
-            if (int32_t(positions.size()) == layout.length(constraint))
-                is_apart.store(true, std::memory_order_relaxed);
-            else for (int32_t at : positions) state.reads += 6 * layout.site(constraint, at).degree();
+        std::atomic<uint32_t>& known = choice(constraint, pass);
+        uint32_t bits = known.load(std::memory_order_relaxed);
+        if (bits) {
+            for (positions.clear(); bits; bits &= bits - 1) positions.push_back(__builtin_ctz(bits));
             return;
         }
-        positions.resize(layout.length(constraint));
-        for (size_t at = 0; at < positions.size(); ++at) positions[at] = at;
+        chooser.choose(layout, constraint, pass ? layout.m : constraint, pass + constraint, positions);
+        if (positions.back() >= 32) return;
+        for (int32_t position : positions) bits |= 1u << position;
+        known.store(bits, std::memory_order_relaxed);
     }
 
     // A step reads sites, then reaches, then records or counts. Each is asked for a step earlier.
-    void look_ahead(int32_t constraint, int32_t way, bool meets_later) {
+    void look_ahead(int32_t constraint, int32_t way, uint32_t pass) {
         Ahead& ahead = state.ahead;
         ahead.flush();
         for (int32_t at = 0; at < layout.length(constraint + 3 * way) && !ahead.is_full(); ++at)
             ahead.add(&layout.site(constraint + 3 * way, at));
-        bool is_unsure = !layout.is_apart[meets_later][constraint + 2 * way].load(std::memory_order_relaxed);
+        bool is_unsure = !choice(constraint + 2 * way, pass).load(std::memory_order_relaxed);
         for (int32_t at = 0; at < layout.length(constraint + 2 * way) && !ahead.is_full(); ++at) {
             const Site& site = layout.site(constraint + 2 * way, at);
             ahead.add(&layout.reaches[site.first]);
@@ -113,7 +117,7 @@ class Runs {
                 } else {
                     ahead.add(&layout.records[reach.record()]);
                 }
-                if (!meets_later && reach.leads_with(own)) break;
+                if (pass == 0 && reach.leads_with(own)) break;
             }
         }
     }

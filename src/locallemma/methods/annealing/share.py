@@ -1,17 +1,17 @@
 """The chance that a try is kept, as a part of an estimate."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from locallemma.methods.annealing.gauge import ORDER_SECONDS
-from locallemma.methods.annealing.parts import Effort, Forecast, Order, Outcomes, surely
+from locallemma.methods.annealing.parts import Effort, Forecast, Order, Outcomes, Runner, surely
 from locallemma.methods.bounds import ROUNDING, Bounds
 from locallemma.methods.rejection import Tries
-from locallemma.model.arrays import Floats
+from locallemma.model.arrays import Floats, Indices
 from locallemma.model.system import System
 from locallemma.running.batches import Batch, Tried
 from locallemma.running.stop import Stop
@@ -41,26 +41,33 @@ class Share:
     def gauge(self) -> "TryGauge":
         return TryGauge(self.try_seconds)
 
-    def start(self, stop: Stop) -> Callable[[Order, Stop], Outcomes]:
+    def start(self, stop: Stop) -> Runner:
         attempt = self.job.start(stop)
 
-        def measure(order: Order, stop: Stop) -> Outcomes:
-            each = order.effort.repeats
-            tries, kept, cut_off = each * order.outcomes, *np.zeros((2, order.outcomes), np.int64)
-            for first in range(0, tries, BATCH):
-                tried = attempt(Batch(order.seed, first, min(BATCH, tries - first)), stop)
-                stop.check()
-                for counts, places in (kept, tried.kept), (cut_off, tried.cut_off):
-                    outcomes = (np.asarray(places, np.int64) + first) // each
-                    counts += np.bincount(outcomes, minlength=order.outcomes)
+        def measure(orders: Sequence[Order], stop: Stop) -> list[Outcomes]:
+            """The same tries serve both sides, since each end holds by itself."""
+            each = orders[0].effort.repeats
+            kept, cut_off = _counts(attempt, orders[0], stop)
             # With chance p, the mean of (k + 1) / (hits + 1) is (1 - (1 - p)^(k + 1)) / p.
-            means = (each + 1) / (kept + cut_off + 1) if order.is_reverse else kept / each
+            means = kept / each, (each + 1) / (kept + cut_off + 1)
             with np.errstate(divide="ignore"):
-                logs = np.log(means) - 64 * ROUNDING
-            seen = int(kept.sum()), int(cut_off.sum())
-            return Outcomes(logs, ORDER_SECONDS + tries * self.try_seconds, seen)
+                logs = [np.log(means[order.is_reverse]) - 64 * ROUNDING for order in orders]
+            seen = each * len(kept), int(kept.sum()), int(cut_off.sum())
+            first = Outcomes(logs[0], ORDER_SECONDS + seen[0] * self.try_seconds, seen)
+            return [first, *(Outcomes(other, 0.0, (0, 0, 0)) for other in logs[1:])]
 
         return measure
+
+
+def _counts(attempt: Callable[[Batch, Stop], Tried], order: Order, stop: Stop) -> Indices:
+    """For each outcome, how many of its tries were kept; and in a second row, cut off."""
+    counts, each = np.zeros((2, order.outcomes), np.int64), order.effort.repeats
+    for first in range(0, tries := each * order.outcomes, BATCH):
+        tried = attempt(Batch(order.seed, first, min(BATCH, tries - first)), stop)
+        stop.check()
+        for row, places in zip(counts, (tried.kept, tried.cut_off), strict=True):
+            row += np.bincount((places.astype(np.int64) + first) // each, minlength=len(row))
+    return counts
 
 
 @dataclass
@@ -70,15 +77,17 @@ class TryGauge:
     kept: int = 0
     cut_off: int = 0
     most_repeats: int = 0
+    serves_both = True
 
     @property
     def lost(self) -> float:
         return math.log1p(surely(self.cut_off) / (self.kept + 1))
 
     def record(self, order: Order, outcomes: Outcomes) -> None:
-        self.tries += order.outcomes * order.effort.repeats
-        self.kept += outcomes.seen[0]
-        self.cut_off += outcomes.seen[1]
+        tries, kept, cut_off = outcomes.seen
+        self.tries += tries
+        self.kept += kept
+        self.cut_off += cut_off
         self.most_repeats = max(self.most_repeats, order.effort.repeats)
 
     def probe(self) -> tuple[Effort, bool] | None:
