@@ -65,7 +65,21 @@ def test_named_atoms_before_and_after_clausifying():
 
 def test_a_tree_too_wide_for_a_table():
     pairs = [sat.Atom(f"x{i}") & sat.Atom(f"y{i}") for i in range(10)]
-    assert ll.count(ll.cnf(sat.Or(*pairs))).exact == 4**10 - 3**10
+    problem = ll.cnf(sat.Or(*pairs))
+    assert ll.count(problem).exact == 4**10 - 3**10
+    problem.boolean("later", weights=[1, 2])
+    assert ll.count(problem).exact == 3 * (4**10 - 3**10)
+    problem.project(["x0", "later"])
+    problem.boolean("hidden")
+    assert ll.count(problem).exact == 6
+
+
+def test_an_atom_that_numpy_numbers():
+    sat.Formula.cleanup()  # or PySAT would hand out an earlier, equal atom
+    one, two = sat.Atom(np.int64(1)), sat.Atom(2)
+    assert ll.count(ll.cnf(one | two)).exact == 3
+    assert ll.count(ll.cnf(one | two, weights={~one: 0.25})).exact == Fraction(7, 4)
+    sat.Formula.cleanup()
 
 
 def test_pysats_sums_as_an_object_and_as_a_file(tmp_path):

@@ -91,3 +91,15 @@ def test_dominating_sets():
     # A vertex in no edge must dominate itself, and a wider edge joins all its members.
     problem = ll.dominating_sets([[3, 1, 2, 2]], vertices=[4, 3, 2, 1])
     assert (ll.count(problem).exact, ll.count(problem, assume={4: 0}).exact) == (7, 0)
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ({"e": ("a", "b"), "f": ("b", "c")}.items(), "names and members"),
+        ({"src": [1, 2, 3], "dst": [2, 3, 4]}, "columns of the edges' ends"),
+    ],
+)
+def test_edges_with_a_likely_second_reading_get_a_note(source, words):
+    [note] = ll.hitting_sets(source).notes
+    assert words in note

@@ -137,8 +137,14 @@ def _entry(given: object, where: str = "") -> Weight:
     return exact
 
 
+def _has_labels(table: object) -> bool:
+    if isinstance(table, list | tuple):
+        return any(_has_labels(row) for row in table if type(row) not in (int, float))
+    return is_frame(table) or keyed(table) is not None
+
+
 def _entries(table: Any, sizes: tuple[int, ...]) -> list[object]:
-    if is_frame(table) or keyed(table) is not None:
+    if _has_labels(table):
         raise InputError(
             "a factor's table goes by the order of the values, not by labels: "
             "give an array, or a function that looks the labels up"

@@ -18,6 +18,7 @@ from locallemma.model.hypergraph import Hypergraph
 Vertices = Iterable[Hashable] | None
 
 _INCIDENCE_COLUMNS = {"edge", "edges", "hyperedge", "edge_id"}
+_END_COLUMNS = {("src", "dst"), ("source", "target"), ("from", "to"), ("u", "v")}
 
 
 def hypergraph_of(source: Any, vertices: Vertices, notes: list[str], *, graph: bool) -> Hypergraph:
@@ -30,9 +31,11 @@ def hypergraph_of(source: Any, vertices: Vertices, notes: list[str], *, graph: b
         raise InputError("graph=True is for an adjacency matrix, or a mapping to neighbours")
     else:
         own, edges = _parts(source)
+        _require_no_index(source, edges)
         rows = [members(edge, "an edge") for edge in edges]
         found = _numbered(rows, own)
         _doubt_table(source, rows, notes)
+        _doubt_names(rows, notes)
     if vertices is None:
         return found
     # A source's own vertices that are in no edge need not be listed.
@@ -83,6 +86,26 @@ def _require_pairs(columns: list[Any]) -> None:
         )
 
 
+def _require_no_index(source: Any, edges: Iterable[Any]) -> None:
+    """A data frame's `itertuples` and `to_records` put each row's label first."""
+    fields = getattr(getattr(source, "dtype", None), "names", None)
+    fields = fields or getattr(next(iter(edges), None), "_fields", ())
+    if fields and fields[0] in ("Index", "index"):
+        raise InputError("these rows start with their index, which is no vertex; give index=False")
+
+
+def _doubt_names(rows: list[list[Any]], notes: list[str]) -> None:
+    """A tuple can be a vertex, but `items` and `enumerate` also make such pairs."""
+    many = tuple | frozenset
+    if rows and all(
+        len(row) == 2 and isinstance(row[1], many) and not isinstance(row[0], many) for row in rows
+    ):
+        notes.append(
+            "Each pair is read as an edge of two vertices. "
+            "If these are edges' names and members, give them as a dict."
+        )
+
+
 def _doubt_table(source: Any, rows: list[list[Any]], notes: list[str]) -> None:
     """Rows of equal length list vertices, but they could be a matrix's entries."""
     width = len(rows[0]) if rows else 0
@@ -120,6 +143,11 @@ def _from_mapping(source: Mapping[Any, Any], notes: list[str], *, graph: bool) -
     keys, take = list(source), listed if graph else members
     rows = [take(source[key], f"the vertices of {brief(key)}") for key in keys]
     found = _numbered(rows, None)
+    if not graph and tuple(str(key).lower() for key in keys[:3]) in _END_COLUMNS:
+        notes.append(
+            f"{brief(keys)} are read as the names of two edges. "
+            "If they are columns of the edges' ends, give zip(*columns.values())."
+        )
     names = list(dict.fromkeys(chain(keys, found.vertex_names or ())))
     if graph:
         rows += [[]] * (len(names) - len(keys))
@@ -129,11 +157,15 @@ def _from_mapping(source: Mapping[Any, Any], notes: list[str], *, graph: bool) -
     return replace(found, edge_names=keys)
 
 
+def _is_missing(vertex: Any) -> bool:
+    return vertex is None or type(vertex).__name__ == "NAType" or bool(vertex != vertex)
+
+
 def _numbered(rows: list[list[Any]], names: list[Any] | None) -> Hypergraph:
     try:
         if names is None:
             names = list(dict.fromkeys(chain.from_iterable(rows)))
-            if any(vertex is None or vertex != vertex for vertex in names):
+            if any(map(_is_missing, names)):
                 raise InputError("an edge has a missing value as a vertex; leave it out")
             with suppress(TypeError):
                 names = sorted(names)

@@ -51,6 +51,7 @@ def cnf(
         for at_most in sums:
             add_at_most(draft, *at_most)
     problem = Problem._of(draft)
+    problem._hides_gates = draft.projection is not None
     if projection is not None:
         problem.project(_key(draft, one) for one in listed(projection, "the projection"))
     _weigh(draft, weights)
@@ -133,7 +134,7 @@ def _key(draft: Draft, given: Hashable) -> Hashable:
     if isinstance(name, Integral) and abs(int(name)) - 1 in draft.names:
         # PySAT numbers such atoms too, and in another way.
         raise InputError(f"no atom is {name}: give an atom that has a name as itself or by name")
-    return name if sign > 0 or not isinstance(name, int) else -name
+    return name if sign > 0 or not isinstance(name, Integral) else -int(name)
 
 
 def _weigh(draft: Draft, weights: Mapping[int, float] | None) -> None:

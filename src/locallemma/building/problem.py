@@ -36,6 +36,7 @@ class Problem:
         self._variables: dict[int, Variable] = {}
         self._by_name: dict[Hashable, int] = {}
         self._has_factor = False  # the draft forgets a factor that it turns into weights
+        self._hides_gates = False  # whether that is all that the projection does
 
     @classmethod
     def _of(cls, draft: Draft) -> "Problem":
@@ -75,6 +76,8 @@ class Problem:
         draft.set_weights(index, domain)
         if labels != tuple(draft.value_labels(index)):
             draft.labels[index] = labels
+        if self._hides_gates:
+            draft.projection = np.append(draft.shown(), index)
         if name is not None:
             draft.names[index], self._by_name[name] = name, index
         return self._variable(index)
@@ -113,6 +116,7 @@ class Problem:
         if self._draft.projection is not None and not np.isin(chosen, self._draft.projection).all():
             raise InputError("a projection can only be narrowed: the weights outside it are gone")
         self._draft.projection = np.unique(np.array(chosen, np.int64))
+        self._hides_gates = False
 
     @property
     def variables(self) -> tuple[Variable, ...]:

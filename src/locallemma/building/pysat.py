@@ -6,6 +6,7 @@ variables, numbered by a pool that every formula in the process shares.
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import reduce
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,7 +99,7 @@ class Tree:
             case "ATOM" if isinstance(formula.object, bool):
                 return both() if formula.object else ~both()
             case "ATOM":
-                return self._node(Node("atom", atom=formula.object))
+                return self._node(Node("atom", atom=_numbered(formula.object)))
             case "NEG":
                 return ~visit(formula.subformula)
             case "AND":
@@ -165,6 +166,15 @@ class Tree:
                 join = np.logical_and if kind == "and" else np.logical_xor
                 values[index] = reduce(join, map(value, inputs), np.bool_(kind == "and"))
         return reduce(np.logical_or, map(value, options), np.zeros(shape, bool))
+
+
+def _numbered(atom: Hashable) -> Hashable:
+    """One of NumPy's integers is a number too, and no name."""
+    if not isinstance(atom, Integral):
+        return atom
+    if int(atom) < 1:
+        raise InputError(f"an atom's number must be positive, not {atom}")
+    return int(atom)
 
 
 def _kind(source: object) -> str | None:
