@@ -41,6 +41,14 @@ def log_chances(system: System) -> Floats:
     return Workspace(View(system), no_budgets, lopsided).log_chances()
 
 
+def crowding(system: System) -> float:
+    """The chances of violation summed over the neighbours of a typical violation: a mean `p D`."""
+    chances, lengths = np.exp(log_chances(system)), np.diff(system.starts)
+    own = np.repeat(chances, lengths)
+    loads = np.bincount(system.variables, own)
+    return float(own @ (loads[system.variables] - own) / (chances.sum() + 1e-300))
+
+
 def _degree(system: System) -> int:
     if system.m == 0:
         return 0

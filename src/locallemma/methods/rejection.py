@@ -124,4 +124,9 @@ def draw_work(system: System) -> int:
 
 def adapt_sample(work: Sampling) -> Adapter:
     job = Rejection(work.piece.system.hardened)
-    return by_trials(work, job, job.trial, "rejection keeps too few of its draws")
+
+    def trial(stop: Stop, seconds: float) -> float | None:
+        # The whole trial takes several seconds, so it waits for the longest turn.
+        return job.trial(stop, 1 if seconds >= work.turn.most else min(seconds, 0.99))
+
+    return by_trials(work, job, trial, "rejection keeps too few of its draws")

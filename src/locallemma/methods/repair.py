@@ -8,6 +8,7 @@ import numpy as np
 from locallemma.kernel._repair import Repairer
 from locallemma.kernel._view import View
 from locallemma.lemma.certificate import certify, heavy_last, split_not_all_equal
+from locallemma.lemma.parameters import crowding
 from locallemma.methods import rejection
 from locallemma.methods.work import Adapter, Sampling, by_trials
 from locallemma.model.arrays import Flags, Floats
@@ -26,6 +27,8 @@ TRIAL_VIOLATIONS = 200
 SLACK = 0.35
 #: With no certificate a cut-off is likelier, so it is chosen only if this many times as quick.
 UNCERTIFIED_COST = 3
+#: Past this `crowding`, the mending seldom dies out.
+CROWDED = 3.0
 CUT_OFF = "repair was cut off: the problem is unsatisfiable, or too dense for the local lemma"
 
 
@@ -90,4 +93,5 @@ def adapt_sample(work: Sampling) -> Adapter:
         seconds = job.trial(stop, effort)
         return seconds and seconds * (1 if job.heavy_price < 1 else UNCERTIFIED_COST)
 
-    return by_trials(work, job, trial, "the mending of repair does not die out")
+    why = "the mending of repair does not die out"
+    return by_trials(work, job, trial, why, lambda: crowding(job.system) > CROWDED)

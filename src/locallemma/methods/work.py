@@ -9,8 +9,10 @@ Seconds are nominal: they come from counted work and not from the clock, so that
 takes the same course on any machine. Only the outside solvers, which count nothing, use the clock.
 """
 
+import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
 from locallemma.methods.bounds import Bounds
@@ -126,12 +128,20 @@ def in_one_turn(work_out: Callable[[Task], None]) -> Callable[[Task], Adapter]:
 
 
 def by_trials(
-    work: Sampling, job: Job[Batch, Drawn], trial: Callable[[Stop, float], float | None], why: str
+    work: Sampling,
+    job: Job[Batch, Drawn],
+    trial: Callable[[Stop, float], float | None],
+    why: str,
+    is_doubtful: Callable[[], bool] = lambda: False,
 ) -> Adapter:
-    """Offer the job once a `trial` with a turn's effort gives the seconds that a sample takes."""
+    """Offer the job once a `trial` with a turn's effort gives the seconds that a sample takes.
+
+    After a first failure, one that `is_doubtful` lets its rivals go first.
+    """
     seconds: float | None = 0.0
+    is_doubtful = cache(is_doubtful)
     while work.needs_trial and (seconds := trial(work.context.stop, work.turn.seconds)) is None:
-        yield Pause(why)
+        yield Pause(why, math.inf if is_doubtful() else None)
     work.offer(Offer(job, sample_seconds=seconds or 0.0))
 
 

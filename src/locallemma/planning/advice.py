@@ -28,9 +28,9 @@ def no_answer(task: Task, piece: Piece, reasons: Sequence[str], context: Context
     if context.method != AUTO:
         return NoAnswerError(tried or "the interval cannot be made any narrower by this method")
     lack = {
-        "count": "no method has narrowed the count of",
-        "complement": "no method has narrowed the chance of failure of",
-        "marginals": "no method has narrowed the marginals of",
+        "count": "no method has reached the accuracy for the count of",
+        "complement": "no method has reached the accuracy for the chance of failure of",
+        "marginals": "no method has reached the accuracy for the marginals of",
         "sample": "no sampler with a guarantee was found for",
     }[task]
     size = f"{piece.system.n:,} variables and {piece.system.m:,} constraints"
@@ -39,7 +39,7 @@ def no_answer(task: Task, piece: Piece, reasons: Sequence[str], context: Context
         helps += ["a larger epsilon"] + ["a confidence (--confidence 0.95)"] * (
             context.confidence is None and not piece.system.has_negative_weights
         )
-    helps += ["fixing variables by assumptions", "fewer or longer constraints"]
+    helps += ["fixing variables by assumptions", "loosening the constraints that `check` blames"]
     aside = "; `solve` gives a solution that is not a fair draw" if task == "sample" else ""
     return NoAnswerError(
         f"{lack} a component of {size}{': ' if tried else ''}{tried}. "

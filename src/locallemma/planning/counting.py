@@ -60,7 +60,7 @@ def count(
         return Counted(Bounds.exactly(0), ("sat" if context.method == AUTO else context.method,))
     except NoAnswerError as error:
         context.note(error)
-        if context.stop.requested and context.method == AUTO and product.current:
+        if context.stop.requested and product.current and product.current.has_reasons:
             context.note(product.current.failure())
     finally:
         for tally in product.tallies:

@@ -43,6 +43,10 @@ class Samplers:
         joint._members = list(members)
         return joint
 
+    @property
+    def are_found(self) -> bool:
+        return all(member._choice is not None for member in self._members)
+
     def find(self, seconds: float) -> Choice | None:
         if self._choice is None and not self._is_hopeless:
             # Where elimination can sample, it can count, and it has a step of its own for that.
@@ -51,11 +55,10 @@ class Samplers:
             self._chooser = self._chooser or Chooser(self._piece, wish, self._context)
             setup = 2 * routes.PER_LITERAL * len(self._piece.system.variables)
             try:
-                self._choice = self._chooser.run(min(seconds, routes.MOST_SEARCH) + setup)
+                self._choice = self._chooser.run(seconds + setup)
             except NoAnswerError:
                 self._context.stop.check()
                 self._is_hopeless = True
-            self._is_hopeless |= self._choice is None and seconds >= routes.MOST_SEARCH
         return self._choice
 
     def parts(self, seconds: float, width: float) -> Parts | None:
@@ -63,8 +66,10 @@ class Samplers:
         known: list[Bounds] = []
         parts: list[Annealed | Share] = []
         for member in self._members:
-            choice = member.find(seconds)
-            if choice is None and not member._is_hopeless:
+            choice = member.find(routes.MOST_SEARCH if self._is_named else seconds)
+            if choice is None and not self._is_named:
+                if member._is_hopeless:
+                    raise NoAnswerError("annealing has no exact sampler for an upper end")
                 return None
             member._add(member._piece, choice, width, known, parts)
         kinds = {type(part).__name__ for part in parts}
@@ -72,6 +77,12 @@ class Samplers:
             n for n, kind in (("annealing", "Annealed"), ("rejection", "Share")) if kind in kinds
         ]
         return Parts("+".join(names), Bounds.product(known), parts)
+
+    def bare_parts(self) -> Parts:
+        """The count with no sampler, which gives only a lower end."""
+        from locallemma.methods.annealing import Annealed
+
+        return Parts("annealing", Bounds.exactly(1), [Annealed(self._piece.system, None)])
 
     def close(self) -> None:
         for member in self._members:

@@ -18,6 +18,8 @@ SETTING_ASIDE, FREQUENCIES = _OWN = "setting aside", "frequencies"
 
 #: Each turn is this much longer than the last, so a step that starts afresh wastes a fixed share.
 GROWTH = 3
+#: An outside solver loses nothing between its turns, so it can take many.
+FINE_GROWTH = 1.3
 #: While a step forecasts that it needs `t` seconds, its rivals may spend this share of `t`.
 RIVALS_SHARE = 1 / 8
 #: A bad forecast delays a step's turns by at most this factor.
@@ -35,15 +37,15 @@ EXACT_REACH = 20_000
 #: A first look at every piece, so that a time limit finds an interval for each.
 GLIMPSE = 0.3
 #: A sampler's first trial, and the longest of `repair`, `rejection`, `cftp` and setting aside.
-FIRST_TRIAL, MOST_REPAIR, MOST_REJECTION, MOST_CFTP, MOST_ASIDE = 0.03, 1.0, 1.0, 8.0, 10.0
+FIRST_TRIAL, MOST_REPAIR, MOST_REJECTION, MOST_CFTP, MOST_ASIDE = 0.04, 1.0, 3.0, 8.0, 10.0
 #: With soft factors: `cftp`'s first trial, and how many times longer the others take to set up.
 SOFT_TRIAL, HARDENING = 0.3, 20
 #: Samplers are compared on so many samples, whatever is asked, so that a seed's first samples do
 #: not depend on the total; and on so many where an estimate will draw on them.
-USUAL_SAMPLES, ESTIMATE_SAMPLES = 100, 1000
+USUAL_SAMPLES, ESTIMATE_SAMPLES = 100, 300
 #: Trials go on until they cost this share of the best sampler's time.
 TRIALS_SHARE = 0.25
-#: The search for exact samplers before an estimate goes without, and before advice is given.
+#: The search for exact samplers before a named `annealing` goes without, and before advice.
 MOST_SEARCH, ADVICE_SEARCH = 5.0, 0.3
 #: How long the share of draws that `rejection` keeps may take before annealing is weighed instead.
 SHARE_WAIT = 2.0
@@ -73,6 +75,9 @@ class Step:
     reach: float = 0.0  # the least cost that it plans for
     share: float = 1.0  # of the time that a rival gets
     delay: float = 0.0  # what it costs to begin
+    growth: float = GROWTH
+    risk: float = 1.0  # its claim on what a confidence allows, if it is statistical
+    has_samplers: bool = True  # False for the annealing that goes without, for a lower end
     is_due: bool = False  # whether its first turn comes at once, even if an interval is at hand
 
     @property
@@ -101,6 +106,8 @@ def route(task: Task, piece: Piece, context: Context) -> list[Step]:
 def _named(piece: Piece, method: str) -> list[Step]:
     if method == "elimination":
         return [Step(method, piece, PROMPT, MOST_NAMED)]
+    if method == "annealing":  # its pauses say how it stands
+        return [Step(method, piece, GLIMPSE)]
     if method == "unigen":  # it mishandles few solutions
         return [Step("enumeration", piece), Step(method, piece, delay=_LAST)]
     return [Step(method, piece)]
@@ -115,16 +122,17 @@ def _exact(piece: Piece, *, is_wanted: bool, share: float = 1.0, delay: float = 
     """Elimination and Ganak. Unless their answer `is_wanted` above others, they start modestly."""
     seconds = PROMPT if is_wanted else 1.0
     steps = [
-        Step("elimination", form, seconds, MOST_COUNT, EXACT_WAIT, share, delay, is_wanted)
+        Step("elimination", form, seconds, MOST_COUNT, EXACT_WAIT, share, delay, is_due=is_wanted)
         for form in piece.forms
     ]
-    return [*steps, Step("ganak", piece, 1.0, share=share, delay=delay)]
+    return [*steps, Step("ganak", piece, 0.5, share=share, delay=delay, growth=FINE_GROWTH)]
 
 
 def _counters(piece: Piece, context: Context) -> list[Step]:
     local, is_proof = piece.local, context.confidence is None
     if piece.kind is Kind.HARD:
-        glimpse = Step("recursion", piece.loosened or local, GLIMPSE, GLIMPSE, is_due=True)
+        seconds = GLIMPSE if is_proof else GLIMPSE / 3
+        glimpse = Step("recursion", piece.loosened or local, seconds, seconds, is_due=True)
         steps = [glimpse, *_exact(piece, is_wanted=is_proof)]
     elif piece.bits <= SMALL_BITS and is_proof:
         steps = [
@@ -140,8 +148,12 @@ def _counters(piece: Piece, context: Context) -> list[Step]:
         ]
     if not is_proof:
         steps.append(Step("annealing", local, GLIMPSE))
+        if not (piece.members or piece.loosened):
+            steps.append(
+                Step("annealing", local, GLIMPSE, share=0.15, risk=0.05, has_samplers=False)
+            )
         if piece.kind is Kind.HARD and not (piece.system.is_weighted or piece.members):
-            steps.append(Step("approxmc", piece, 1.0, share=0.5))
+            steps.append(Step("approxmc", piece, 0.5, share=0.5, growth=FINE_GROWTH, risk=0.6))
     return steps
 
 
@@ -183,7 +195,7 @@ def _samplers(piece: Piece, context: Context) -> list[Step]:
             for form in piece.forms
         ]
     is_certified = piece.kind is Kind.CERTIFIED
-    first = MOST_REPAIR if is_certified else FIRST_TRIAL
+    first = FIRST_TRIAL + (10 * PER_LITERAL * len(local.system.variables) if is_certified else 0)
     # Only `cftp` takes soft factors as they are, and where it fails on them it soon finds out.
     is_soft = piece.kind is Kind.HARD and piece.system.is_soft
     chain, hard = (SOFT_TRIAL, HARDENING * setup) if is_soft else (FIRST_TRIAL, setup)

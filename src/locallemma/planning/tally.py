@@ -10,7 +10,7 @@ from locallemma.methods.bounds import Bounds
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.piece import Kind, Piece
 from locallemma.methods.table import METHODS
-from locallemma.methods.work import Adapter, Counting, Turn
+from locallemma.methods.work import Adapter, Counting, Parts, Pause, Turn
 from locallemma.planning import advice, routes
 from locallemma.planning.estimating import Samplers
 from locallemma.planning.routes import Step, route
@@ -94,6 +94,11 @@ class Tally:
         for member in members:
             member._turns.close()
 
+    @property
+    def has_reasons(self) -> bool:
+        """Whether `failure` says more than that a named method was stopped."""
+        return self._context.method == AUTO or self._turns.spent > 0
+
     def failure(self) -> NoAnswerError:
         return advice.no_answer("count", self.piece, self._turns.reasons(), self._context)
 
@@ -107,6 +112,12 @@ class Tally:
                 bounds = Bounds(-math.inf, bounds.upper)
             self._prove(step.name, bounds)
 
+        def find_parts(seconds: float) -> Parts | None:
+            samplers = self.samplers
+            return (
+                samplers.parts(seconds, self.width) if step.has_samplers else samplers.bare_parts()
+            )
+
         work = Counting(
             step.piece,
             self._context,
@@ -114,11 +125,18 @@ class Tally:
             lambda: self.width,
             prove,
             self._suggest,
-            self.risk / max(len(self._statistical), 1),
+            self.risk * step.risk / (sum(one.risk for one in self._statistical) or 1),
             derived_seed(self.seed, self._steps.index(step)),
-            lambda seconds: self.samplers.parts(seconds, self.width),
+            find_parts,
         )
-        return METHODS[step.name].adapter("count")(work)
+        adapter = METHODS[step.name].adapter("count")(work)
+        return adapter if step.has_samplers else self._until_sampled(adapter)
+
+    def _until_sampled(self, adapter: Adapter) -> Adapter:
+        """A lower end alone never meets the goal, so its forecast earns it no precedence."""
+        with closing(adapter), suppress(NoAnswerError):
+            while not self.samplers.are_found and next(adapter, None):
+                yield Pause("")
 
     def is_met(self, wait: float) -> bool:
         return self.is_done or (self.bounds.width <= self.width and wait > 0)

@@ -8,7 +8,7 @@ from typing import Protocol
 from locallemma.errors import NoAnswerError
 from locallemma.methods.context import Context
 from locallemma.methods.work import Adapter, Pause, Turn
-from locallemma.planning.routes import GROWTH, MOST_SCORN, RIVALS_SHARE, Step
+from locallemma.planning.routes import MOST_SCORN, RIVALS_SHARE, Step
 
 
 class Goal(Protocol):
@@ -123,10 +123,11 @@ class Turns:
             runner.why, runner.has_ended = str(error), True
             return
         if self._context.stop.requested:
+            runner.why = runner.why if pause is None else pause.why
             return
         runner.spent += turn.seconds
         runner.why = pause.why if pause else ""
         if pause is None or (turn.seconds >= step.most and not pause.is_sure):
             runner.has_ended = True
             runner.adapter.close()
-        turn.seconds = min(turn.seconds * GROWTH, step.most)
+        turn.seconds = min(turn.seconds * step.growth, step.most)
