@@ -43,7 +43,7 @@ def set_aside(monkeypatch):
     """Every other constraint that may be is set aside. Gives the sets."""
     seen, usual = [], routes.route
 
-    def chosen_in(piece):
+    def chosen_in(piece, **_):
         chosen = (np.arange(piece.system.m) % 2 == 0) & ~aside._touching(
             piece.system, ~piece.counted
         )
