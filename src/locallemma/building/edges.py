@@ -96,7 +96,7 @@ def _require_no_index(source: Any, edges: Iterable[Any]) -> None:
 
 def _doubt_names(rows: list[list[Any]], notes: list[str]) -> None:
     """A tuple can be a vertex, but `items` and `enumerate` also make such pairs."""
-    many = tuple | frozenset
+    many = tuple, frozenset
     if rows and all(
         len(row) == 2 and isinstance(row[1], many) and not isinstance(row[0], many) for row in rows
     ):
