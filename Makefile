@@ -48,12 +48,18 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/product: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable .
-	$(BIN)/python -m compileall -q src
+# Kept in the environment: a fresh copy of Cython would make every kernel look out of date.
+.venv/builders: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1'
 	touch $@
 
-.venv/tools: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	$(BIN)/python -m compileall -q src
-	touch .venv/product $@
+# Once the project is installed, its name asks only for its dependencies.
+.venv/product: pyproject.toml setup.py $(KERNELS) | .venv/builders
+	$(BIN)/pip install --quiet --no-build-isolation --no-deps --editable .
+	$(BIN)/pip install --quiet locallemma
+	$(BIN)/python -m compileall -q -j 0 src
+	touch $@
+
+.venv/tools: pyproject.toml | .venv/product
+	$(BIN)/pip install --quiet 'locallemma[dev]'
+	touch $@

@@ -13,6 +13,8 @@ from setuptools.command.build_ext import build_ext
 # the machines of a cluster must agree to the last bit. A file that gains from -O3 asks for it in
 # a first line `# distutils: extra_compile_args = -O3`.
 FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+STANDARD = "-std=gnu++17"
+COMMON_HEADERS = "Python.h algorithm atomic cmath ios math.h mutex stdexcept typeinfo vector"
 EXTRA = os.environ.get("LOCALLEMMA_CFLAGS", "").split()
 DIRECTIVES = {
     "language_level": 3,
@@ -21,6 +23,7 @@ DIRECTIVES = {
     "initializedcheck": False,
     "cdivision": True,
     "auto_pickle": False,
+    "binding": False,
 }
 #: Holds Cython's own support code, which would otherwise be most of every module.
 SHARED = "locallemma._cython"
@@ -61,7 +64,7 @@ def extensions() -> list[Extension]:
     )
     headers = sorted(str(path) for end in ("*.h", "*.hpp") for path in Path("src").rglob(end))
     for one in modules:
-        standard = ["-std=gnu++17"] if one.language == "c++" else []
+        standard = [STANDARD] if one.language == "c++" else []
         one.extra_compile_args = [*standard, *FLAGS, *one.extra_compile_args, *EXTRA]
         one.extra_link_args = [*one.extra_link_args, *EXTRA]
         # Cython lists the headers that a module names, but not those that they include.
@@ -71,24 +74,49 @@ def extensions() -> list[Extension]:
     return sorted(modules, key=lambda one: (-len(one.depends), -os.path.getsize(one.sources[0])))
 
 
-class BuildChanged(build_ext):
-    """An editable install builds in an empty folder, and so would compile everything each time."""
+class QuickBuild(build_ext):
+    def build_extensions(self) -> None:
+        changed = [one for one in self.extensions if not self._reuse(one)]
+        kernels = [one for one in changed if one.language == "c++"]
+        if len(kernels) > 2:
+            prelude = self._precompile()
+            for one in kernels:
+                one.extra_compile_args += ["-include", str(prelude)]
+        everything, self.extensions = self.extensions, changed
+        super().build_extensions()
+        self.extensions = everything
 
-    def build_extension(self, extension: Extension) -> None:
+    def _reuse(self, extension: Extension) -> bool:
+        """An editable install builds in an empty folder, and would compile everything each time."""
         built = Path("src", self.get_ext_filename(extension.name))
         newest = max(map(os.path.getmtime, [*extension.sources, *extension.depends]))
-        if self.editable_mode and built.exists() and built.stat().st_mtime > newest:
-            target = Path(self.get_ext_fullpath(extension.name))
-            target.parent.mkdir(parents=True, exist_ok=True)
-            self.copy_file(built, target)
-        else:
-            super().build_extension(extension)
+        if not (self.editable_mode and built.exists() and built.stat().st_mtime > newest):
+            return False
+        target = Path(self.get_ext_fullpath(extension.name))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        self.copy_file(built, target)
+        return True
+
+    def _precompile(self) -> Path:
+        """Reading the headers that all kernels include is half the work of compiling most."""
+        source = Path(self.build_temp, "prelude.cpp")
+        source.parent.mkdir(parents=True, exist_ok=True)
+        includes = "".join(f"#include <{name}>\n" for name in COMMON_HEADERS.split())
+        source.write_text(f"#define PY_SSIZE_T_CLEAN\n{includes}")
+        (compiled,) = self.compiler.compile(
+            [str(source)],
+            output_dir=self.build_temp,
+            extra_preargs=["-x", "c++-header"],
+            extra_postargs=[STANDARD, *FLAGS, *EXTRA],
+        )
+        os.replace(compiled, f"{source}.gch")
+        return source
 
 
 if __name__ == "__main__":
     setup(
         install_requires=requirements(),
         ext_modules=extensions(),
-        cmdclass={"build_ext": BuildChanged},
+        cmdclass={"build_ext": QuickBuild},
         options={"build_ext": {"parallel": os.cpu_count()}},
     )

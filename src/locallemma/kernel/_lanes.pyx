@@ -1,3 +1,4 @@
+# distutils: extra_compile_args = -O3
 """Moves assignments between rows of values and lanes of bits, and tests rows against a system."""
 
 from libc.stdint cimport uint8_t, uint16_t

@@ -1,3 +1,4 @@
+# distutils: extra_compile_args = -O3
 """The exact sampler: add the constraints one at a time, and mend the assignment where it fails.
 
 Loads are rounded up, but only choose between ways that are both exact. A price is tossed as it is:
