@@ -8,8 +8,10 @@ def charge(
     lopsided: Flags,
     heavy: Flags,
     most_price: float,
+    is_tight: bool,
 ) -> tuple[Floats, Floats]:
     """Each constraint's price, and each account's load from those not heavy or too dear.
 
-    One that is not heavy is priced as a member, which does not pay for its own load.
+    One that is not heavy is priced as a member, which does not pay for its own load. Unless
+    it `is_tight`, that price is a little high: quicker to find, and far quicker to prove too dear.
     """

@@ -55,10 +55,9 @@ def certify(system: System, *, slack: float | None = 0.5) -> Certificate:
         slack = min(0.5, max(0.01, PINNED_FORMS * float(typical) * search.size))
     heavy = search.chances >= MOST_PRICE
     for _ in range(ATTEMPTS):
-        for share in (1, 0.7, 0.5, 0.25, 0.05):
-            budgets, offenders = search.iterate(heavy, slack * share)
-            if not offenders.any():
-                return search.certificate(budgets, heavy)
+        budgets, offenders = search.with_most_slack(heavy, slack)
+        if not offenders.any():
+            return search.certificate(budgets, heavy)
         if not heavy.any() and (plain := search.plain_budgets()) is not None:
             return search.certificate(plain, heavy)
         heavy = heavy | offenders & (search.chances > search.chances[offenders].max() * 0.6)
@@ -83,7 +82,7 @@ def strain(system: System, *, is_certified: bool) -> float:
     for _ in range(8):
         middle = (least + most) / 2
         search.log_chances = logs + middle
-        _, offenders = search.iterate(none, 0.01)
+        _, offenders = search.iterate(none, 0.01, is_tight=True)
         least, most = (least, middle) if offenders.any() else (middle, most)
     return math.exp(-least)
 
@@ -168,9 +167,18 @@ class _Search:
     def spare(self, slack: float) -> Floats:
         return np.where(self.is_loaded & self.is_paid, slack / self.size, 0.0)
 
-    def charge(self, budgets: Floats, heavy: Flags) -> tuple[Floats, Floats]:
+    def charge(
+        self, budgets: Floats, heavy: Flags, *, is_tight: bool = True
+    ) -> tuple[Floats, Floats]:
         return charge(
-            self.starts, self.accounts, self.log_chances, budgets, self.lopsided, heavy, MOST_PRICE
+            self.starts,
+            self.accounts,
+            self.log_chances,
+            budgets,
+            self.lopsided,
+            heavy,
+            MOST_PRICE,
+            is_tight,
         )
 
     def summed(self, loads: Floats) -> Floats:
@@ -192,12 +200,14 @@ class _Search:
             return None
         return budgets
 
-    def iterate(self, heavy: Flags, slack: float) -> tuple[Floats, Flags]:
+    def iterate(
+        self, heavy: Flags, slack: float, *, is_tight: bool = False
+    ) -> tuple[Floats, Flags]:
         """Budgets, and the constraints to blame if they certify nothing."""
         spare = self.spare(slack)
         budgets = spare
         for _ in range(ROUNDS):
-            prices, loads = self.charge(budgets, heavy)
+            prices, loads = self.charge(budgets, heavy, is_tight=is_tight)
             too_dear = (prices >= MOST_PRICE) & ~heavy
             if too_dear.any():
                 return budgets, too_dear
@@ -206,6 +216,18 @@ class _Search:
                 return budgets, too_dear
             budgets = loads + spare
         return budgets, ~heavy & (prices >= prices[~heavy].max() / 2)
+
+    def with_most_slack(self, heavy: Flags, slack: float) -> tuple[Floats, Flags]:
+        """`iterate`, with less slack if need be. If the least is too much, so is any other."""
+        budgets, offenders = self.iterate(heavy, slack)
+        if not offenders.any():
+            return budgets, offenders
+        least = self.iterate(heavy, slack * 0.05)
+        for share in () if least[1].any() else (0.7, 0.5, 0.25):
+            budgets, offenders = self.iterate(heavy, slack * share)
+            if not offenders.any():
+                return budgets, offenders
+        return least
 
     def certificate(self, budgets: Floats, heavy: Flags) -> Certificate:
         prices, loads = self.charge(budgets, heavy)

@@ -109,7 +109,7 @@ cdef class Expander:
             far -= self.chances[other]
             near, likeliest = near + chance, max(likeliest, chance)
         # The gains spare a look at each neighbour, but say nothing of a chance that underflowed.
-        if head == 0 and self.chances[clause] > 1e-250 and self.settles(likeliest * influence):
+        if head == 0 and self.chances[clause] > 1e-250 and self.settles(near * influence):
             out.lo = 1 - (near + 4 * self.error * (1 + near))
             out.hi = min(1.0, 1 - likeliest + 4 * self.error)
         else:

@@ -27,6 +27,8 @@ from locallemma.running.workers import Workers
 
 #: A unit of work, which is a look at one clause, and each literal of a typical one.
 WORK_SECONDS, LITERAL_SECONDS = 6e-9, 1.5e-9
+#: So many make one of the units in which the schedule cuts its chunks.
+LOOKS = 16
 #: With more literals than this, a look waits for memory.
 CACHED = 1_000_000
 #: Writing each not-all-equal as a clause for each value may give so many literals.
@@ -72,7 +74,7 @@ class Products:
                 chunk.items, chunk.tolerances, chunk.allowance, stop.flag
             )
             # An item that was left out this time will at least meet its neighbours the next.
-            ahead = np.maximum(works, crowd)
+            ahead = np.maximum(works, crowd) // LOOKS + 1
             return Enclosures(intervals, cuts, ahead, pace * int(works.sum()))
 
         return enclose
