@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from locallemma.errors import NoAnswerError
-from locallemma.methods.annealing import Annealed, Estimate, Share
+from locallemma.methods.annealing import Annealed, Estimate, Share, annealed
 from locallemma.methods.annealing.parts import Effort, Order
 from locallemma.methods.bounds import Bounds
 from locallemma.model.draft import Draft
@@ -202,3 +202,19 @@ def test_negative_weights_are_declined():
     case.add_clause([0, 1], [0, 0])
     with pytest.raises(NoAnswerError, match="negative"):
         Annealed(case.system, None)
+
+
+@pytest.mark.parametrize("room", [1, 6 * 200, 6 * 330, 10**9])
+def test_reverse_runs_do_not_depend_on_how_many_samples_are_held(room, monkeypatch):
+    run, order = part_of(ring()).start(Stop()), Order(1, True, 1024, Effort(2, 2))
+    expected = run([order], Stop())[0].logs
+    monkeypatch.setattr(annealed, "SAMPLE_ROOM", room)
+    assert np.array_equal(run([order], Stop())[0].logs, expected)
+
+
+def test_there_is_no_forecast_after_a_stop_that_came_first():
+    stop = Stop()
+    estimate = Estimate([part_of(ring())], 0.1, 0, Threads(), stop)
+    stop.request("at once")
+    estimate.narrow(0.1, lambda bounds: None)
+    assert estimate.seconds_left(0.1) == math.inf

@@ -110,7 +110,9 @@ class _Runner:
         """A fresh sample for each outcome, in blocks. Clears `is_drawn` where one was cut off."""
         assert self.part.sampler is not None
         system, self.draw = self.part.system, self.draw or self.part.sampler.start(stop)
-        step = min(order.outcomes, BLOCK * min(8, max(1, SAMPLE_ROOM // BLOCK // (system.n + 1))))
+        step = min(order.outcomes, LANES)
+        while step > BLOCK and step * system.n > SAMPLE_ROOM:
+            step //= 2
         for first in range(0, order.outcomes, step):
             rows, flags = fair_draws(
                 self.draw, Batch(derived_seed(order.seed, 0), first, step), stop
