@@ -69,7 +69,7 @@ def test_the_ones_of_a_long_sum_fall_evenly(length, total):
     assert p_value(rare[:, None], {(part,): 1 for part in range(20)}) > SIGNIFICANCE
 
 
-@pytest.mark.parametrize("method", ["auto", "repair", "rejection", "elimination", "lp"])
+@pytest.mark.parametrize("method", ["auto", "repair", "rejection", "elimination", "lp", "cftp"])
 def test_negligible_values_take_nothing_from_their_neighbours(method):
     problem = ll.Problem()
     weights = [TINY, 1, TINY, 0, 2, TINY, 3, TINY]
