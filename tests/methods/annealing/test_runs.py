@@ -111,3 +111,22 @@ def test_counts_change_nothing(passes):
         if case.count:
             ways = (reverse(case, annealer, passes, 1) for annealer in (plain, counted))
             assert np.array_equal(*ways), seed
+
+
+@pytest.mark.parametrize("passes", [1, 2])
+@pytest.mark.parametrize("weights", [[1, 1], [5, 1], [20, 1], [9, 1, 2]])
+@pytest.mark.parametrize("kind", ["clause", "not_all_equal"])
+def test_a_long_constraint_redraws_all_its_variables_fairly(kind, weights, passes):
+    """The factors that come after it weigh what it drew."""
+    length = 9 - len(weights)
+    case = Case.on([weights] * length)
+    if kind == "clause":
+        case.add_clause(range(length), [0] * length)
+    else:
+        case.add_not_all_equal(range(length))
+    for first in (0, 3, length - 2):
+        case.add_factor([first, first + 1], [1 + at**2 for at in range(len(weights) ** 2)])
+    part = Annealed(case.system, None)
+    annealer, share = Annealer(part.system), log_share(case, part)
+    assert is_about(np.exp(forward(annealer, passes, 200) - share), 1)
+    assert is_about(np.exp(reverse(case, annealer, passes, 40) + share), 1)

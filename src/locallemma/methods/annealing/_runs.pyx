@@ -23,6 +23,7 @@ cdef extern from "locallemma/methods/annealing/layout.h" namespace "annealing" n
         const int32_t* rule_of
         const int32_t* owners
         uint32_t planes
+        uint32_t* choices
         int digits
         vector[Site] sites
         void begin(size_t variables) except +
@@ -63,9 +64,10 @@ def _planes(count):
 cdef class Annealer:
     cdef Network network
     cdef Layout layout
+    cdef object choices
 
     def __init__(self, system, digits=0):
-        self.network, self.layout.digits = Network(system), digits
+        self.network, self.layout.digits = Network(system, with_incidences=False), digits
         cdef const Net* net = &self.network.net
         cdef const Layer* layer
         cdef int32_t variable, index, position
@@ -82,6 +84,8 @@ cdef class Annealer:
         self.layout.m, self.layout.starts = net.flat.m, net.flat.starts
         self.layout.variables, self.layout.values = net.flat.variables, net.flat.values
         self.layout.rule_of, self.layout.owners = net.flat.rule_of, net.flat.owners
+        self.choices = np.zeros(system.m + len(system.variables), np.uint32)
+        self.layout.choices = <uint32_t*>address(self.choices)
         with nogil:
             self.layout.begin(net.flat.n)
             for variable in range(net.flat.n):
@@ -93,8 +97,9 @@ cdef class Annealer:
 
     def run(self, uint64_t seed, int passes, int tiles, stop, starts=None, int target=BEST_TARGET):
         if not (1 <= tiles <= 8 and passes >= 1 and 0 <= target <= BEST_TARGET):
-            raise ValueError("a batch has 1 to 8 tiles, at least one pass, and a target that is here")
-        planes, counts = _planes(self.layout.planes), _planes(self.layout.digits * <int64_t>self.layout.m)
+            raise ValueError("a batch has 1 to 8 tiles, a pass or more, and a target at hand")
+        planes = _planes(self.layout.planes)
+        counts = _planes(self.layout.digits * <int64_t>self.layout.m)
         planes[:] = 0
         alive, logs = np.full(tiles, 2**64 - 1, np.uint64), np.empty(64 * tiles)
         cdef Order order

@@ -28,6 +28,8 @@ from locallemma.running.workers import Job, Shared
 MOST_NODES = 1 << 19
 #: Counts pay with so many variables and constraints so long. They get this many planes at most.
 COUNTED_VARIABLES, COUNTED_LENGTH, COUNT_PLANES = 25_000, 5, 1 << 23
+#: With more variables than this, the sampler's memory is given back before the runs take theirs.
+LARGE = 500_000
 #: Values of samples that are held at a time.
 SAMPLE_ROOM = 1 << 26
 
@@ -89,6 +91,8 @@ class _Runner:
         starts, is_drawn = [], np.ones(order.outcomes, bool)
         if order.is_reverse:
             starts = list(self._starts(order, is_drawn, stop))
+            if self.part.system.n > LARGE:
+                self.draw = None
         pieces, reads, sums = [], 0, 0
         for first in range(0, tiles, LANES // BLOCK):
             chosen = range(first, min(tiles, first + LANES // BLOCK))

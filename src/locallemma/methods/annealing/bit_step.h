@@ -50,7 +50,9 @@ class BitStep {
 
     uint64_t falsifying(int32_t member) const { return record[1 + members[member].position] & 1; }
 
-    void set(int32_t member, uint64_t ones) { state.planes[members[member].site->plane][tile] = ones; }
+    void set(int32_t member, uint64_t ones) {
+        state.planes[members[member].site->plane][tile] = ones;
+    }
 
     void find_breaks(uint32_t pattern, int32_t first) {
         Reals mass[PARTS] = {};
@@ -104,8 +106,9 @@ class BitStep {
         const Tile *rest = fields.rest, *lead = fields.of(0);
         const double slack = move.end;
         Tile holds;
-        EACH_PART holds[part] = lead[0][part] * chosen(zeros[part], breaks[2][part], rest[1][part]) +
-                                lead[1][part] * chosen(ones[part], breaks[3][part], rest[1][part]);
+        EACH_PART holds[part] =
+            lead[0][part] * chosen(zeros[part], breaks[2][part], rest[1][part]) +
+            lead[1][part] * chosen(ones[part], breaks[3][part], rest[1][part]);
         state.weigh(tile, move, rest[0], holds, fields.least);
         for (int32_t at = 0; at < count; ++at) {
             const Tile *field = fields.of(at), *broken = breaks + 2 * at + 2;
@@ -136,15 +139,16 @@ class BitStep {
         uint64_t step = state.toss();
         EACH_PART {
             Reals sums[4], other{};
-            _Pragma("GCC unroll 4") for (int at = 0; at < 4; ++at) {
+#pragma GCC unroll 4
+            for (int at = 0; at < 4; ++at) {
                 Reals mass = left[at >> 1][part] * right[at & 1][part];
                 sums[at] = at ? sums[at - 1] + mass * ends[at] : mass * ends[at];
                 other = at ? other + mass * starts[at] : mass * starts[at];
             }
             end_mass[part] = sums[3], start_mass[part] = other;
             Reals point = state.coins(step, part) * sums[3];
-            _Pragma("GCC unroll 3") for (int at = 0; at < 3; ++at)
-                under[at].set(part, less(point, sums[at]));
+#pragma GCC unroll 3
+            for (int at = 0; at < 3; ++at) under[at].set(part, less(point, sums[at]));
         }
         set(0, ~under[1].word);
         set(1, ~(under[0].word ^ under[1].word ^ under[2].word));

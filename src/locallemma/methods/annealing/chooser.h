@@ -18,7 +18,8 @@ class Chooser {
         for (int32_t at = 0; at < length; ++at) meetings += layout.site(constraint, at).degree();
         begin(std::min<size_t>(32 * meetings, layout.m));
         out.clear();
-        for (int32_t tried = 0, at = turn % length; tried < length; ++tried, at = at + 1 < length ? at + 1 : 0) {
+        for (int32_t tried = 0, at = turn % length; tried < length;
+             ++tried, at = at + 1 < length ? at + 1 : 0) {
             const int32_t* first = layout.owners + layout.site(constraint, at).first;
             const int32_t* end = layout.owners + layout.site(constraint, at).end;
             const int32_t* other = first;
@@ -47,7 +48,8 @@ class Chooser {
 
     uint64_t& slot(int32_t constraint) {
         uint64_t place = constraint & mask;
-        while (slots[place] >= now && slots[place] != (now | constraint)) place = (place + 9973) & mask;
+        while (slots[place] >= now && slots[place] != (now | constraint))
+            place = (place + 9973) & mask;
         return slots[place];
     }
 };

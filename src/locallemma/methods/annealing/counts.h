@@ -7,7 +7,9 @@ class Counts {
     Counts(State& state, const Order& order)
         : state(state), layout(state.layout), planes(reinterpret_cast<Bits*>(order.counts)) {}
 
-    const Bits* of(Reach reach) const { return planes + size_t(reach.constraint()) * layout.digits; }
+    const Bits* of(Reach reach) const {
+        return planes + size_t(reach.constraint()) * layout.digits;
+    }
 
     void recount(int32_t constraint) {
         if (!layout.reach_of(constraint).is_counted()) return;

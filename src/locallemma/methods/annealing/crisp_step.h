@@ -1,4 +1,5 @@
-// A step from strength 0 to 1, or back, for a clause or not-all-equal on bits among hard neighbours.
+// A step from strength 0 to 1, or back, for a clause or not-all-equal on bits among hard
+// neighbours.
 //
 // A member is then either forced to one value or free with its bare weights, so all 512 lanes are
 // redrawn with a few words.
@@ -26,7 +27,8 @@ class CrispStep {
         Bits threats[2] = {every(0), every(0)}, is_stuck = every(1);
         for (uint32_t pattern = 0; pattern < patterns; ++pattern) {
             for (size_t at = 0; at < members.size(); ++at)
-                state.planes[members[at].site->plane] = ones[at] | (free[at] & every(value_in(pattern, at)));
+                state.planes[members[at].site->plane] =
+                    ones[at] | (free[at] & every(value_in(pattern, at)));
             threats[pattern] = state.alive & matches(pattern);
         }
         for (size_t at = 0; at < members.size(); ++at) is_stuck &= ~free[at];
@@ -99,9 +101,11 @@ class CrispStep {
                 for (int digit = 0; digit < forced.used; ++digit, factor *= factor)
                     scale_where(forced.digits[digit][tile], chance, factor);
                 for (int32_t at : uneven)
-                    scale_where(free[at][tile], chance, members[at].site->weights[value_in(pattern, at)]);
+                    scale_where(free[at][tile], chance,
+                                members[at].site->weights[value_in(pattern, at)]);
                 Mask threat{threats[pattern][tile]};
-                EACH_PART holds[part] = chosen(threat[part], holds[part] - chance[part], holds[part]);
+                EACH_PART holds[part] =
+                    chosen(threat[part], holds[part] - chance[part], holds[part]);
             }
             state.ratios[tile].multiply(holds, 1. / 32);
         }

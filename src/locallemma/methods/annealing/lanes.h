@@ -22,16 +22,18 @@ struct alignas(64) Bits {
     void operator=(const Bits& other) { EACH_BIT_PART parts[part] = other.parts[part]; }
 
     uint64_t& operator[](int tile) { return reinterpret_cast<uint64_t*>(parts)[tile]; }
-    const uint64_t& operator[](int tile) const { return reinterpret_cast<const uint64_t*>(parts)[tile]; }
+    const uint64_t& operator[](int tile) const {
+        return reinterpret_cast<const uint64_t*>(parts)[tile];
+    }
 };
 
-#define ANNEALING_BITWISE(op)                                      \
-    inline Bits operator op(const Bits& left, const Bits& right) { \
-        Bits both;                                                 \
+#define ANNEALING_BITWISE(op)                                                   \
+    inline Bits operator op(const Bits& left, const Bits& right) {              \
+        Bits both;                                                              \
         EACH_BIT_PART both.parts[part] = left.parts[part] op right.parts[part]; \
-        return both;                                               \
-    }                                                              \
-    inline void operator op##=(Bits& left, const Bits& right) { left = left op right; }
+        return both;                                                            \
+    }                                                                           \
+    inline void operator op## = (Bits & left, const Bits& right) { left = left op right; }
 ANNEALING_BITWISE(&)
 ANNEALING_BITWISE(|)
 ANNEALING_BITWISE(^)
@@ -70,7 +72,9 @@ inline void fill(Tile& tile, double number) { EACH_PART tile[part] = all(number)
 using Pick = unsigned;
 
 // Reading a register's bits from memory is quicker than shifting a word.
-inline Pick pick(const uint64_t& word, int part) { return reinterpret_cast<const uint8_t*>(&word)[part]; }
+inline Pick pick(const uint64_t& word, int part) {
+    return reinterpret_cast<const uint8_t*>(&word)[part];
+}
 inline Pick less(Reals left, Reals right) { return below(left, right); }
 inline uint64_t bits_of(Pick lanes) { return lanes; }
 inline Reals chosen(Pick lanes, Reals if_set, Reals otherwise) {
@@ -112,7 +116,7 @@ inline void scale_where(const uint64_t& lanes, Tile& tile, double factor) {
 }
 
 // Moves each number's power of two into `powers`, which changes no digit. Zero stays zero.
-inline void split(Tile& numbers, Tile& powers) {
+[[gnu::noinline]] inline void split(Tile& numbers, Tile& powers) {
     EACH_PART {
         Words field = (Words)numbers[part] >> 52;
         numbers[part] *= (Reals)((2046 - field) << 52);
@@ -135,7 +139,12 @@ struct Span {
 };
 
 template <class Item>
+[[gnu::noinline, gnu::cold]] void grow(std::vector<Item>& items, size_t count) {
+    items.resize(count);
+}
+
+template <class Item>
 inline Item* room_for(std::vector<Item>& items, size_t count) {
-    if (items.size() < count) items.resize(count);
+    if (items.size() < count) grow(items, count);
     return items.data();
 }

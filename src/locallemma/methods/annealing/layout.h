@@ -3,7 +3,6 @@
 #include <sys/mman.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <vector>
@@ -18,8 +17,8 @@ constexpr uint32_t SHORTEST_COUNTED = 4;
 // A variable. Bit `b` of its value lies in plane `plane + b`.
 struct Site {
     const double* weights;
-    double least_weight;     // among the positive ones
-    uint32_t first, end;     // its part of `reaches` and `owners`
+    double least_weight;  // among the positive ones
+    uint32_t first, end;  // its part of `reaches` and `owners`
     uint32_t plane;
     uint32_t size : 24, bits : 8;
 
@@ -84,10 +83,10 @@ struct Layout {
     std::vector<uint32_t> records, record_of;
     std::vector<Reach> reaches;  // beside `owners`
     int digits = 0;              // of a count
-    // The positions that a step redraws, as bits, or zero until they are known. The first pass has a
-    // place for each constraint, and the others one for each position that the choice can start
+    // The positions that a step redraws, as bits, or zero until they are known. The first pass has
+    // a place for each constraint, and the others one for each position that the choice can start
     // from. Any thread would write the same.
-    mutable std::vector<std::atomic<uint32_t>> choices;
+    uint32_t* choices;
 
     int32_t length(int32_t constraint) const { return starts[constraint + 1] - starts[constraint]; }
     const Site& site(int32_t constraint, int32_t position) const {
@@ -101,7 +100,8 @@ struct Layout {
         uint32_t size = length(constraint), others = size - 1;
         bool is_clause = form(constraint) == BIT_CLAUSE;
         bool can_count = is_clause || (form(constraint) == BIT_NOT_ALL_EQUAL && others < 16);
-        if (!can_count || size < SHORTEST_COUNTED || size >> digits) return {record_of[constraint] << 2};
+        if (!can_count || size < SHORTEST_COUNTED || size >> digits)
+            return {record_of[constraint] << 2};
         return {(is_clause ? 0 : others << 28) | uint32_t(constraint) << 2 | 2};
     }
 
@@ -136,7 +136,6 @@ struct Layout {
         reserve_large(reaches, starts[m]);
         reaches.resize(starts[m]);
         reserve_large(records, starts[m] + 2 * int64_t(m) + 16);
-        choices = std::vector<std::atomic<uint32_t>>(m + starts[m]);
         for (int32_t constraint = 0; constraint < m; ++constraint) {
             look_ahead(constraint, filled);
             add_record(constraint);
@@ -161,7 +160,8 @@ struct Layout {
         uint32_t record = records.size();
         int32_t rule = rule_of[constraint];
         bool is_on_bits = rule < 0 || (length(constraint) == 2 && !rules[rule].levels[0].edges);
-        for (int32_t at = 0; at < length(constraint); ++at) is_on_bits &= site(constraint, at).size == 2;
+        for (int32_t at = 0; at < length(constraint); ++at)
+            is_on_bits &= site(constraint, at).size == 2;
         Form form = rule >= 0 ? BIT_PAIR : rule == CLAUSE ? BIT_CLAUSE : BIT_NOT_ALL_EQUAL;
         record_of.push_back(record);
         records.push_back(uint32_t(length(constraint)) << 2 | (is_on_bits ? form : GENERAL));

@@ -12,8 +12,8 @@ struct Member {
     const Site* site;
     int32_t position;
     uint32_t first[2], end[2];  // its objections, in the lists for even and for odd values
-    uint32_t offset;      // of its values, among those of all members
-    double least;         // no positive field is smaller
+    uint32_t offset;            // of its values, among those of all members
+    double least;               // no positive field is smaller
 };
 
 // No single factor is smaller, so a number near 1 can take one without underflow.
@@ -67,7 +67,8 @@ class Objections {
             listen(site, present, {start, middle}, move.high);
             if (move.low < 1) listen(site, present, {middle + 1, start + site.degree()}, move.low);
             double least = 1;
-            for (uint32_t value = 0; value < site.size; ++value) least = std::min(least, leasts[value]);
+            for (uint32_t value = 0; value < site.size; ++value)
+                least = std::min(least, leasts[value]);
             *member++ = {&site, position, {even, odd}, {used[0], used[1]}, values, least};
             values += site.size;
         }
@@ -92,8 +93,10 @@ class Objections {
         for (Reach reach : reaches) {
             state.ahead.pull(2);
             if (reach.is_counted()) {
-                tallies[reach.falsifying()].add(alive & counts.withdraw(reach, site, present), is_final);
-                if (reach.others()) tallies[1].add(alive & counts.equal(reach, reach.others()), is_final);
+                tallies[reach.falsifying()].add(alive & counts.withdraw(reach, site, present),
+                                                is_final);
+                if (reach.others())
+                    tallies[1].add(alive & counts.equal(reach, reach.others()), is_final);
                 reads += 2 * layout.digits;
                 continue;
             }
@@ -176,7 +179,8 @@ class Objections {
         } else if (layout.rules[rule].levels[0].edges) {
             listen_to_diagram(site, constraint, own, slack);
         } else {
-            listen_to_table({site, constraint, own, slack, layout.rules[rule].ends}, 0, 0, 0, lanes);
+            listen_to_table({site, constraint, own, slack, layout.rules[rule].ends}, 0, 0, 0,
+                            lanes);
         }
     }
 
@@ -216,7 +220,8 @@ class Objections {
     };
 
     // Parts the lanes by the row of the table that their other variables pick.
-    void listen_to_table(const Lookup& of, int32_t at, int32_t row, int32_t stride, const Bits& lanes) {
+    void listen_to_table(const Lookup& of, int32_t at, int32_t row, int32_t stride,
+                         const Bits& lanes) {
         if (at == layout.length(of.constraint))
             return add_row(of.site, of.entries + row, stride, of.slack, lanes);
         const Site& site = layout.site(of.constraint, at);

@@ -19,7 +19,8 @@ class Runs {
     // Whether the runs came to their end before a stop.
     bool run() {
         if (!order.is_reverse) state.draw_from_weights();
-        else for (int32_t constraint = 0; constraint < layout.m; ++constraint) counts.recount(constraint);
+        for (int32_t constraint = 0; order.is_reverse && constraint < layout.m; ++constraint)
+            counts.recount(constraint);
         for (int32_t done = 0; done < order.passes; ++done)
             if (!make_pass(order.is_reverse ? order.passes - 1 - done : done)) return false;
         for (int lane = 0; lane < 64 * order.tiles; ++lane) {
@@ -75,22 +76,25 @@ class Runs {
         return true;
     }
 
-    std::atomic<uint32_t>& choice(int32_t constraint, uint32_t pass) const {
+    uint32_t& choice(int32_t constraint, uint32_t pass) const {
         if (pass == 0) return layout.choices[constraint];
-        return layout.choices[layout.m + layout.starts[constraint] + (pass + constraint) % layout.length(constraint)];
+        return layout.choices[layout.m + layout.starts[constraint] +
+                              (pass + constraint) % layout.length(constraint)];
     }
 
     void choose(int32_t constraint, uint32_t pass) {
-        std::atomic<uint32_t>& known = choice(constraint, pass);
-        uint32_t bits = known.load(std::memory_order_relaxed);
+        uint32_t& known = choice(constraint, pass);
+        uint32_t bits = __atomic_load_n(&known, __ATOMIC_RELAXED);
         if (bits) {
-            for (positions.clear(); bits; bits &= bits - 1) positions.push_back(__builtin_ctz(bits));
+            for (positions.clear(); bits; bits &= bits - 1)
+                positions.push_back(__builtin_ctz(bits));
             return;
         }
-        chooser.choose(layout, constraint, pass ? layout.m : constraint, pass + constraint, positions);
+        chooser.choose(layout, constraint, pass ? layout.m : constraint, pass + constraint,
+                       positions);
         if (positions.back() >= 32) return;
         for (int32_t position : positions) bits |= 1u << position;
-        known.store(bits, std::memory_order_relaxed);
+        __atomic_store_n(&known, bits, __ATOMIC_RELAXED);
     }
 
     // A step reads sites, then reaches, then records or counts. Each is asked for a step earlier.
@@ -99,21 +103,24 @@ class Runs {
         ahead.flush();
         for (int32_t at = 0; at < layout.length(constraint + 3 * way) && !ahead.is_full(); ++at)
             ahead.add(&layout.site(constraint + 3 * way, at));
-        bool is_unsure = !choice(constraint + 2 * way, pass).load(std::memory_order_relaxed);
+        bool is_unsure = !__atomic_load_n(&choice(constraint + 2 * way, pass), __ATOMIC_RELAXED);
         for (int32_t at = 0; at < layout.length(constraint + 2 * way) && !ahead.is_full(); ++at) {
             const Site& site = layout.site(constraint + 2 * way, at);
             ahead.add(&layout.reaches[site.first]);
             ahead.add(&layout.reaches[site.end - 1]);
             ahead.add(state.planes + site.plane);
-            if (is_unsure) ahead.add(layout.owners + site.first), ahead.add(layout.owners + site.end - 1);
+            if (is_unsure)
+                ahead.add(layout.owners + site.first), ahead.add(layout.owners + site.end - 1);
         }
         Reach own = layout.reach_of(constraint + way);
         for (int32_t at = 0; at < layout.length(constraint + way); ++at) {
             const Site& site = layout.site(constraint + way, at);
-            for (const Reach& reach : Span<Reach>{&layout.reaches[site.first], layout.reaches.data() + site.end}) {
+            for (const Reach& reach :
+                 Span<Reach>{&layout.reaches[site.first], layout.reaches.data() + site.end}) {
                 if (ahead.is_full()) return;
                 if (reach.is_counted()) {
-                    for (int digit = 0; digit < layout.digits; ++digit) ahead.add(counts.of(reach) + digit);
+                    for (int digit = 0; digit < layout.digits; ++digit)
+                        ahead.add(counts.of(reach) + digit);
                 } else {
                     ahead.add(&layout.records[reach.record()]);
                 }

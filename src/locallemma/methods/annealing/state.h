@@ -1,7 +1,8 @@
 // The runs' assignments, weights and coins.
 
 // A constraint at strength `t` weighs `slack + (1 - slack) f`, with `slack = 1 - t`. In a pass, the
-// constraints before the one that moves are at the high strength, and those after it at the low one.
+// constraints before the one that moves are at the high strength, and those after it at the low
+// one.
 struct Move {
     double high, low;   // as slacks
     double start, end;  // the same two, in the order of the run
@@ -50,7 +51,8 @@ struct State {
         }
     }
 
-    // Takes the mass of all assignments to a step's members, at least `least`, and of those that hold.
+    // Takes the mass of all assignments to a step's members, at least `least`, and of those that
+    // hold.
     void weigh(int tile, const Move& move, const Tile& any, const Tile& holds, double least) {
         const double high = move.high, low = move.low;
         Tile above, under;
@@ -163,4 +165,3 @@ struct State {
     KeyOf<Words> keys[BIT_PARTS];
     uint64_t steps = 0;
 };
-

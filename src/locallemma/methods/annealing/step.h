@@ -38,13 +38,16 @@ class Step {
     // lanes in which the variables that stay match it.
     void find_threats() {
         uint32_t patterns = layout.rule_of[constraint] == CLAUSE ? 1 : members[0].site->size;
-        for (const Member& member : members) patterns = std::min<uint32_t>(patterns, member.site->size);
+        for (const Member& member : members)
+            patterns = std::min<uint32_t>(patterns, member.site->size);
         threats.resize(patterns);
         for (Bits& threat : threats) threat = state.alive;
         for (int32_t at = 0, next = 0, length = layout.length(constraint); at < length; ++at) {
             if (next < count && members[next].position == at) ++next;
-            else for (uint32_t pattern = 0; pattern < patterns; ++pattern)
-                threats[pattern] &= state.is(layout.site(constraint, at), value_in(pattern, at));
+            else
+                for (uint32_t pattern = 0; pattern < patterns; ++pattern)
+                    threats[pattern] &=
+                        state.is(layout.site(constraint, at), value_in(pattern, at));
         }
     }
 
@@ -65,11 +68,12 @@ class Step {
         for (int32_t at = count - 1; at > 0; --at)
             add_member(at, breaks + at * patterns, breaks + (at - 1) * patterns);
         fill(holds, 0);
-        for (uint32_t value = 0, first = value_in(0, members[0].position); value < members[0].site->size; ++value) {
+        for (uint32_t value = 0, first = value_in(0, members[0].position);
+             value < members[0].site->size; ++value) {
             uint32_t pattern = value - first < patterns ? value - first : 0;
             Mask threat{value - first < patterns ? lanes[pattern] : 0};
-            EACH_PART holds[part] +=
-                fields.of(0)[value][part] * chosen(threat[part], breaks[pattern][part], rest[1][part]);
+            EACH_PART holds[part] += fields.of(0)[value][part] *
+                                     chosen(threat[part], breaks[pattern][part], rest[1][part]);
         }
         state.weigh(tile, move, rest[0], holds, fields.least);
         const double slack = move.end;
@@ -81,8 +85,8 @@ class Step {
                 uint32_t pattern = value - first < patterns ? value - first : 0;
                 Mask threat{value - first < patterns ? lanes[pattern] : 0};
                 const Tile &broken = breaks[at * patterns + pattern], &later = rest[at + 1];
-                EACH_PART field[value][part] *=
-                    chosen(threat[part], slack * later[part] + (1 - slack) * broken[part], later[part]);
+                EACH_PART field[value][part] *= chosen(
+                    threat[part], slack * later[part] + (1 - slack) * broken[part], later[part]);
             }
             state.draw(site, field, tile);
             for (uint32_t pattern = 0; pattern < patterns; ++pattern)
@@ -103,15 +107,17 @@ class Step {
         fill(others, 0);
         for (uint32_t value = members[at].site->size; value-- > first;) {
             if (uint32_t pattern = value - first; pattern < patterns)
-                EACH_PART before[pattern][part] = (before[pattern][part] + others[part]) * rest[at + 1][part] +
-                                                  field[value][part] * after[pattern][part];
+                EACH_PART before[pattern][part] =
+                    (before[pattern][part] + others[part]) * rest[at + 1][part] +
+                    field[value][part] * after[pattern][part];
             EACH_PART others[part] += field[value][part];
         }
     }
 
     void lay_ends(const Rule& rule) {
         Tile* masses = room_for(mass_room, rule.nodes + rule.end_count);
-        for (int32_t end = 0; end < rule.end_count; ++end) fill(masses[rule.nodes + end], rule.ends[end]);
+        for (int32_t end = 0; end < rule.end_count; ++end)
+            fill(masses[rule.nodes + end], rule.ends[end]);
     }
 
     // Back through a diagram or table for the mass that holds from each node, then forward to draw.

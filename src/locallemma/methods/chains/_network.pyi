@@ -12,4 +12,5 @@ class Network:
     """A system as pointers, which threads may share. It declines as `require_fit` does."""
 
     system: System
-    def __init__(self, system: System) -> None: ...
+    def __init__(self, system: System, *, with_incidences: bool = True) -> None:
+        """A kernel that does not read `net.incidences` can save their memory."""

@@ -31,7 +31,7 @@ def _diagrams(system):
 
 
 cdef class Network:
-    def __init__(self, system):
+    def __init__(self, system, *, with_incidences=True):
         self.system, self.arrays = system, []
         for rule in system.rules:
             if isinstance(rule, Factor):
@@ -44,6 +44,8 @@ cdef class Network:
         self.net.flat = self.view.flat
         self.net.tables = self.tables.data()
         self.net.most_values = system.sizes.max(initial=1)
+        if not with_incidences:
+            return
         self.incidences.resize(len(system.variables))
         self.net.incidences = self.incidences.data()
         cdef const Flat* flat = &self.net.flat
