@@ -107,6 +107,16 @@ def test_narrow_pieces_and_forced_values_join_the_rest():
     assert whole.bounds.width <= 1e-3
 
 
+def test_a_fused_piece_is_taken_from_the_total_before_fusing():
+    problem = ll.Problem()
+    groups = [[problem.boolean() for _ in range(20)] for _ in range(30)]
+    problem.add(sum(group) == 1 for group in groups)
+    for one, other in itertools.pairwise(groups):
+        problem.add(~a | ~b for a, b in zip(one, other, strict=True))
+    problem.add((problem.variable("y", 3) != 0) | groups[0][0])
+    assert ll.count(problem, complement=True).exact == 3 * 2**600 - 41 * 19**29
+
+
 def test_negative_weights_are_subtracted_exactly():
     problem = ll.cnf([[1, 2]], weights={1: -3, -1: 2, 2: 5, -2: -7})
     assert ll.count(problem, complement=True).exact == -14

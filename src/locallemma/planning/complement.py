@@ -96,6 +96,8 @@ class _Unasked:
 class _Complement:
     """Settles the narrow pieces exactly, and then narrows the chance that the rest fails."""
 
+    _piece: Piece  # the one at work
+
     def __init__(
         self, failures: Failures, width: float, context: Context, report: Callable[[Counted], None]
     ) -> None:
@@ -175,14 +177,14 @@ class _Complement:
 
     def _settle(self, piece: Piece) -> bool:
         """Whether an exact count has come."""
-        steps = route("complement", piece, self._context)
+        self._piece, steps = piece, route("complement", piece, self._context)
         with closing(Turns(steps, self, self._context)) as turns:
             turns.run()
         is_settled, self._is_settled, self._proven = self._is_settled, False, UNKNOWN
         return is_settled
 
     def _narrow(self, piece: Piece) -> None:
-        context = self._context
+        self._piece, context = piece, self._context
         with closing(Turns(route("complement", piece, context), self, context)) as turns:
             try:
                 if not turns.run(paused=lambda: self._advise(turns)):
@@ -202,7 +204,8 @@ class _Complement:
         return max(self._width * (1 - 1e-9) - 2 * rounding, self._width / 2) / max(share, 1e-3)
 
     def _take_count(self, step: Step, count: Bounds) -> None:
-        system = step.piece.system
+        # The step may have a fused form, which has the same count but a smaller total.
+        system = self._piece.system
         if count.exact == 0:
             self._settled_by.append(step.name)
             raise UnsatisfiableError("the problem is unsatisfiable")
@@ -211,7 +214,7 @@ class _Complement:
             self._settled_by.append(step.name)
             self._proven, self._proven_by, self._likely = UNKNOWN, (), UNKNOWN
             self._is_settled = True
-        elif step.piece.kind is not Kind.NARROW:
+        elif self._piece.kind is not Kind.NARROW:
             total = Bounds.of_all_assignments(system)
             holding = Bounds.product([count, Bounds(-total.upper, -total.lower)])
             self._prove(step.name, opposite(holding))
