@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import locallemma
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.gaussian import Gaussian
 from locallemma.model.echelon import Echelon
@@ -130,6 +131,19 @@ def test_large_random_systems(n, m, length):
     assert (drawn(pickle.loads(pickle.dumps(gaussian)), 70, first=60) == samples[60:]).all()
     ones = gaussian.marginals(np.arange(n), Stop())[1::2, 0]
     assert (ones == (samples.min(axis=0) + samples.max(axis=0)) / 2).all()
+
+
+def test_auto_takes_long_parities_beside_other_components():
+    rng = random.Random(0)
+    scopes = [rng.sample(range(first, first + 300), 12) for first in (0, 300) for _ in range(150)]
+    case = planted(603, scopes)[0]
+    case.add_clause([600, 601, 602], [0, 0, 0])
+    problem = locallemma.Problem._of(case.draft)
+    assert locallemma.count(problem).exact == 7 * 2 ** (600 - rank(scopes))
+    for row in [locallemma.solve(problem, seed=1), *locallemma.sample(problem, 3, seed=1)]:
+        assert all(holds(tuple(row[scope].tolist())) for scope, holds in case.tests)
+    problem.project(range(1, 301))
+    assert locallemma.count(problem).exact == 2 ** (300 - rank(scopes[:150]))
 
 
 def test_limits_leave_rows_out_and_force_nothing_wrongly():

@@ -12,8 +12,10 @@ from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.bounds import Bounds
 from locallemma.methods.elimination.products import scaled_product
 from locallemma.methods.work import Counting, Enclosing, Offer, Sampling, Work, in_one_turn
-from locallemma.model.arrays import Flags, Floats, Indices
+from locallemma.model.arrays import Flags, Floats, Indices, Values
+from locallemma.model.components import Components
 from locallemma.model.echelon import Echelon
+from locallemma.model.kinds.parity import Parity
 from locallemma.model.parities import Parities
 from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
 from locallemma.running.batches import BLOCK, Batch, Drawn
@@ -94,6 +96,30 @@ class Gaussian:
 
 def applies(system: System, projection: Indices | None) -> bool:
     return _rows_of(system, _hidden(system, projection)) is not None
+
+
+def solve_parities(system: System, seed: int, stop: Stop) -> tuple[System, Indices, Values]:
+    """The system without its components of parities alone; their variables; a solution of those.
+
+    Search is hopeless on long parities. The system has no weights and no empty constraint.
+    """
+    nothing = system, np.zeros(0, np.int64), np.zeros(0, np.uint8)
+    if _has_a_lone_clause(system) and not any(isinstance(rule, Parity) for rule in system.rules):
+        return nothing
+    if not (is_covered := Parities.of(system).is_covered).any():
+        return nothing
+    components = Components(system)
+    is_pure = np.bincount(components.of_constraint, ~is_covered) == 0
+    if not is_pure.any():
+        return nothing
+    part = components.part(np.flatnonzero(is_pure))
+    try:
+        draw = Gaussian.of(part.system, None, stop).start(stop)
+    except NoAnswerError:
+        stop.check()
+        return nothing
+    rest = system.with_constraints(np.flatnonzero(~is_pure[components.of_constraint]))
+    return rest, part.variables, draw(Batch(seed, 0, 1), stop).rows[0]
 
 
 @in_one_turn

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from locallemma.errors import NoAnswerError
-from locallemma.methods import table
+from locallemma.methods import gaussian, table
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.piece import Kind, Piece
 from locallemma.methods.work import Adapter, Solving, Turn
@@ -37,9 +37,18 @@ def find_solution(
 ) -> tuple[str, Values]:
     """Raises `UnsatisfiableError` if there is none, and `NoAnswerError` if that stays open."""
     # Weights only get in the way: a rare value may be the one that is needed.
-    piece = Piece(system.support.unweighted(np.ones(system.n, bool)), np.arange(system.n))
-    goal = _Goal(seed, replace(context, method=method))
-    with closing(Turns(route("solve", piece, goal.context), goal, context)) as turns:
+    system = system.support.unweighted(np.ones(system.n, bool))
+    if method != AUTO:
+        return _search(system, seed, replace(context, method=method))
+    rest, variables, values = gaussian.solve_parities(system, seed, context.stop)
+    method, row = _search(rest, seed, replace(context, method=AUTO))
+    row[variables] = values
+    return "gaussian" if len(variables) and not rest.m else method, row
+
+
+def _search(system: System, seed: int, context: Context) -> tuple[str, Values]:
+    piece, goal = Piece(system, np.arange(system.n)), _Goal(seed, context)
+    with closing(Turns(route("solve", piece, context), goal, context)) as turns:
         turns.run()
         if goal.found is None:
             raise NoAnswerError("; ".join(turns.reasons()))
