@@ -30,7 +30,7 @@ sanitize: .venv/tools
 		--build-base build/sanitize --build-lib build/sanitize/lib
 	PYTHONPATH=build/sanitize/lib PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-		$(BIN)/pytest -q -n auto --capture=sys tests/model tests/lemma tests/formats tests/methods \
+		$(BIN)/pytest -q -n auto --capture=sys --timeout=1800 tests/model tests/lemma tests/formats tests/methods \
 		--ignore tests/methods/outside
 
 benchmark: .venv/tools
