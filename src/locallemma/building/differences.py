@@ -19,6 +19,8 @@ Labels = Sequence[Hashable]
 
 #: The edges that the diagrams of one constraint may have, where there is another way to write it.
 MOST_EDGES = 1 << 22
+#: Past so many shared labels, each gets a clause: fusing makes those a plain colouring again.
+MOST_SHARED = 6
 #: With so few assignments, elimination is quick on the pairs of an all-different.
 FEW_ASSIGNMENTS = 1 << 20
 #: Below this many expected clashes of each variable, the local methods are quick on them.
@@ -33,7 +35,7 @@ def unequal_writer(scopes: Indices, labels: Sequence[Labels], most_edges: int) -
         return lambda draft: draft.add_not_all_equal(starts, scopes.ravel())
     places = [{label: index for index, label in enumerate(own)} for own in labels]
     shared = [label for label in labels[0] if all(label in own for own in places[1:])]
-    if (len(shared) + 1) * sum(map(len, labels)) <= most_edges:
+    if len(shared) <= MOST_SHARED and (len(shared) + 1) * sum(map(len, labels)) <= most_edges:
         diagram = not_all_equal(labels)
         return each([rule_writer(scope, diagram) for scope in scopes.tolist()])
     limits.require(len(scopes) * len(shared), limits.CONSTRAINTS, "constraints")
