@@ -24,6 +24,8 @@ from locallemma.running.stop import Stop
 TINY_BITS = 12
 #: A piece with so few is worth this many times the usual cost of elimination.
 MODEST_BITS, MODEST_FACTOR = 256, 10
+#: With more, a look at the piece as it stands costs more than fusing it.
+MANY_CONSTRAINTS = 5000
 
 
 class Certified(Protocol):
@@ -110,27 +112,29 @@ class Reduced(Split):
 def _sorted(
     piece: Piece, certify: Certify, cheap: float, stop: Stop, may_fuse: bool = True
 ) -> Piece:
-    long = piece.system.having(is_long)
+    system = piece.system
+    long = system.having(is_long)
+    # A colouring may be written as a clause for each colour of each edge, and is far smaller fused.
+    may_be_coloring = bool((system.sizes > 2).any() and (system.rule_of == CLAUSE).any())
+    if may_fuse and may_be_coloring and system.m > MANY_CONSTRAINTS and not long.any():
+        _fuse(piece, certify, cheap, stop)
+        if piece.fused and 2 * piece.fused.system.m < system.m:
+            return piece
+        may_fuse = False
     if long.any():
-        rest = piece.system.with_constraints(np.flatnonzero(~long))
+        rest = system.with_constraints(np.flatnonzero(~long))
         piece.loosened = Piece(rest, piece.variables, piece.projection)
     elif _is_narrow(piece, cheap, stop):
-        piece.kind = Kind.NARROW
-    elif _heavy_price(piece, certify) < 1:
-        piece.kind = Kind.CERTIFIED
-    if may_fuse and (piece.kind is Kind.HARD or _is_strained(piece, certify)):
+        piece.kind, piece.fused, piece.fusion = Kind.NARROW, None, None
+    elif piece.kind is Kind.HARD and _heavy_price(piece, certify) < 1:
+        piece.kind, piece.fused, piece.fusion = Kind.CERTIFIED, None, None
+    # Heavy constraints slow the recursion, even if they are few enough to be certified.
+    if may_fuse and (
+        piece.kind is Kind.HARD
+        or (piece.kind is Kind.CERTIFIED and (may_be_coloring or _heavy_price(piece, certify) > 0))
+    ):
         _fuse(piece, certify, cheap, stop)
     return piece
-
-
-def _is_strained(piece: Piece, certify: Certify) -> bool:
-    """Heavy constraints slow the recursion, even if they are few enough to be certified.
-
-    So does a colouring with a clause for each colour of each edge.
-    """
-    system = piece.system
-    may_be_coloring = bool((system.sizes > 2).any() and (system.rule_of == CLAUSE).any())
-    return piece.kind is Kind.CERTIFIED and (may_be_coloring or _heavy_price(piece, certify) > 0)
 
 
 def _fuse(piece: Piece, certify: Certify, cheap: float, stop: Stop) -> None:

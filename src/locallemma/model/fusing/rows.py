@@ -26,6 +26,10 @@ def listed_by(keys: Indices, count: int, *ties: Indices) -> tuple[Offsets, Offse
 
 def kinds(starts: Offsets, *columns: Indices) -> tuple[Offsets, Offsets]:
     """The first row of each kind, and each row's kind. Rows of a kind agree in all `columns`."""
+    if len(columns) == 1 and len(starts) > 1 and (np.diff(starts) == 2).all():
+        firsts, kind_of = pair_kinds(columns[0][::2], columns[0][1::2].astype(np.uint32))
+        order = np.argsort(firsts)
+        return firsts[order], np.argsort(order)[kind_of]
     data = np.column_stack(columns).astype(np.int32).tobytes()
     known: dict[bytes, int] = {}
     ends = pairwise((starts * 4 * len(columns)).tolist())
