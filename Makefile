@@ -3,6 +3,7 @@ BIN := .venv/bin
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h' -o -name '*.hpp')
 # Python compiles the few modules of NumPy and SciPy that are used; pip would compile them all.
 export PIP_COMPILE := 0
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test fuzz sanitize benchmark clean
 
