@@ -135,6 +135,14 @@ def test_what_has_no_complement_is_refused():
         counted(case.draft, 0.1)
 
 
+@pytest.mark.parametrize("entries", [[0, 0, 3, 3], [0, 3, 3, 3]])
+def test_a_factor_is_refused_whatever_form_it_is_held_in(entries):
+    case = Case.on([[1, 1]] * 2)
+    case.add_factor([0, 1], entries)
+    with pytest.raises(ll.InputError, match="soft"):
+        counted(case.draft, 0.1)
+
+
 def test_a_stop_leaves_a_true_interval_and_a_reason():
     problem, (least, _) = cut_sets(1e-3)
     context = Context()

@@ -36,6 +36,8 @@ class Draft:
         self.labels: dict[int, tuple[Hashable, ...]] = {}
         #: Whether the problem is that some constraint is violated, as a DNF's negated terms say.
         self.complement = False
+        #: Whether a factor was added, even one that became weights or a hard constraint.
+        self.has_factors = False
         self.has_evidence = False  # whether a file's observations took values away
         #: If set, only these ascending variables are counted and shown; the others' weights say
         #: no more than which values exist.
@@ -128,6 +130,7 @@ class Draft:
     def add_rule(self, scope: Sequence[int], rule: Rule) -> None:
         """Add a constraint of any other kind, or a factor. No variable may repeat in `scope`."""
         form = least(rule)
+        self.has_factors |= isinstance(rule, Factor)
         if form.is_constraint:
             self._require_room(1, len(form.positions))
             self._lengths.append(len(form.positions))
@@ -147,6 +150,7 @@ class Draft:
     ) -> None:
         """Add `factors[factor_of[r]]` on each row `r`, as `add_rule` would one by one."""
         self._require_room(len(starts) - 1, len(variables))
+        self.has_factors |= len(factor_of) > 0
         uses = np.bincount(factor_of, minlength=len(factors)).tolist()
         forms = [least(f) if times else Least() for f, times in zip(factors, uses, strict=True)]
         stores = self._lengths, self._variables, self._values, self._rule_of
