@@ -71,7 +71,9 @@ def sampler(draft: Draft, pins: Iterable[Pin]) -> Violations:
 
 def _require_hard(draft: Draft) -> None:
     if draft.has_factors:
-        raise InputError("soft factors weigh assignments and are not violated, so there is no complement")
+        raise InputError(
+            "soft factors weigh assignments and are not violated, so there is no complement"
+        )
     if draft.projection is not None and len(draft.projection) < draft.n:
         raise InputError("the violating assignments cannot be projected")
 
