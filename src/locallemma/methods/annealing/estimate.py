@@ -124,7 +124,8 @@ class Estimate:
             if not self._waiting:
                 self._plan_round()
             costs = np.cumsum([task.plan.seconds for task in self._waiting])
-            tasks = list(self._waiting)[: max(2, 1 + int((costs < end - self._seconds).sum()))]
+            count = 1 + int((costs < end - self._seconds).sum())
+            tasks = list(self._waiting)[: count + count % 2]
             with closing(self._session.map(tasks, self._stop)) as results:
                 for result in results:
                     if result is None:
@@ -164,9 +165,9 @@ class Estimate:
             self._add_tasks(max(GROWTH * self._seconds, LEAST_ROUND_SECONDS))
 
     def _add_tasks(self, seconds: float) -> None:
-        """Each goes to the plan that is furthest behind."""
+        """Each goes to the plan that is furthest behind. They come in pairs, for two cores."""
         done = [self._progress(plan) for plan in self._plans]
-        while len(self._waiting) < 2 or (seconds > 0 and len(self._waiting) < MOST_ROUND_TASKS):
+        while len(self._waiting) % 2 or (seconds > 0 and len(self._waiting) < MOST_ROUND_TASKS):
             behind = int(np.argmin(done))
             done[behind] += 1 / self._plans[behind].tasks
             seconds -= self._plans[behind].seconds

@@ -15,7 +15,7 @@ from locallemma.running.batches import BLOCK
 LANES = 512
 #: Nominal seconds: to read 512 lanes of a variable, by the bytes that a pass reads from; for one
 #: operation on the numbers of 64 lanes; and for Python to place an order.
-READ_SECONDS = ((2e6, 3e-9), (8e6, 5e-9), (math.inf, 12e-9))
+READ_SECONDS = ((8e6, 6e-9), (math.inf, 12e-9))
 SUM_SECONDS, ORDER_SECONDS = 8e-9, 3e-4
 #: What a sample costs for each literal, if the sampler does not say.
 LITERAL_SECONDS = 1e-8

@@ -112,7 +112,7 @@ def _plans(
     runs = runs_needed(left, np.expm1(np.minimum(noise, MOST_NOISE)), risk)
     # The last task goes half to waste, and so does about as much while a thread stands idle.
     tasks = np.maximum(runs / OUTCOMES + 0.5, 1)
-    costs = (tasks + 0.5) * seconds * np.maximum(seconds / task_seconds, 1) ** 0.2
+    costs = (tasks + 0.5) * seconds * np.maximum(seconds / task_seconds, 1) ** 0.1
     efforts, plans = [np.transpose(gauge.efforts()).astype(int) for gauge in gauges], []
     for split, cost in enumerate(costs):
         best = divmod(int(cost.argmin()), len(OUTCOMES))
