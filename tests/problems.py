@@ -19,7 +19,7 @@ from locallemma.model.kinds.factor import Factor
 from locallemma.model.kinds.linear import Linear
 from locallemma.model.kinds.parity import Parity
 from locallemma.model.kinds.table import table
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL
 
 DATA = Path(os.environ.get("LOCALLEMMA_DATA", Path(__file__).parents[2] / "shared" / "data"))
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public files are absent")

@@ -29,7 +29,7 @@ from locallemma.methods.paper.leftover import weight_of_extensions
 from locallemma.methods.paper.options import Options
 from locallemma.methods.paper.prices import Prices
 from locallemma.methods.paper.program import LinearProgram
-from locallemma.methods.paper.settings import MOST_NODES, Settings, prepare
+from locallemma.methods.paper.settings import MOST_NODES, Constants, prepare
 from locallemma.methods.paper.tree import CouplingTree
 from locallemma.model.limits import natural
 from locallemma.running.stop import Stop
@@ -49,7 +49,7 @@ _PRINTED_EPSILON = 0.1
 @dataclass(frozen=True)
 class _Origin:
     process: GuidingProcess
-    settings: Settings
+    settings: Constants
     names: list[Hashable]
     labels: list[list[Hashable]]  # of each variable's choices
     scale: int | Fraction  # what the problem's count is, over its system's

@@ -10,9 +10,8 @@ from locallemma.errors import UnsatisfiableError
 from locallemma.methods.bounds import rounded_towards
 from locallemma.model.fusing import fuse
 from locallemma.model.kinds.linear import Linear
-from locallemma.model.rules import least
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL, least
 from locallemma.model.simplify import simplify
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL
 from locallemma.running.stop import Stop, StoppedError
 from tests.problems import KINDS, SOFT_KINDS, Case, random_case, weighed
 

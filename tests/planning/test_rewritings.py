@@ -128,7 +128,7 @@ class Ones:
 
 
 def test_a_cut_off_in_the_rest_is_no_rejection():
-    tries, stop = aside.Tries(Ones(), ll.cnf([[1]])._draft.system()), Stop()
+    tries, stop = aside.Sieve(Ones(), ll.cnf([[1]])._draft.system()), Stop()
     drawn = aside.Kept(tries, 1 / 3).start(stop)(Batch(1, 0, 64), stop)
     assert (len(drawn.rows), drawn.why) == (10, "cut off")
     tried = tries.start(stop)(Batch(1, 0, 64), stop)

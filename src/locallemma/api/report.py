@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from locallemma.lemma.theorems import Condition, Prescription, conditions, prescription
 from locallemma.model.arrays import Floats
-from locallemma.planning.diagnosis import Culprit, Diagnosis, Step
+from locallemma.planning.diagnosis import Culprit, Diagnosis, Route
 
 #: Past this `p D`, each level of the recursion gains little on the last.
 _SLOW = 0.3
@@ -30,7 +30,7 @@ class Report:
     heavy: int  # constraints that the certificate leaves out
     main_theorem: Prescription
     simpler_theorem: Prescription
-    plan: tuple[Step, ...]
+    plan: tuple[Route, ...]
     expect_count: str
     expect_sample: str
     _loads: Floats = field(compare=False)
@@ -72,7 +72,7 @@ class Report:
         return "\n".join(lines)
 
 
-def _plan_lines(plan: Sequence[Step]) -> list[str]:
+def _plan_lines(plan: Sequence[Route]) -> list[str]:
     narrow = [step for step in plan if step.kind == "narrow" and not step.rewritings]
     others = [step for step in plan if step.kind != "narrow" or step.rewritings]
     others.sort(key=lambda step: -step.variables)
@@ -96,7 +96,7 @@ def _plan_lines(plan: Sequence[Step]) -> list[str]:
     return lines or ["  simplifying settles it"]
 
 
-def _sizes(kind: str, steps: Sequence[Step]) -> str:
+def _sizes(kind: str, steps: Sequence[Route]) -> str:
     components = sum(step.components for step in steps)
     return (
         f"  {components:,} {kind} component{'s' * (components > 1)}: "
@@ -194,7 +194,7 @@ def _expected_count(diagnosis: Diagnosis) -> str:
     return count
 
 
-def _expected_samples(steps: Sequence[Step]) -> str:
+def _expected_samples(steps: Sequence[Route]) -> str:
     if not all(step.sample for step in steps):
         return "None, since negative weights give no distribution."
     if any(_OUTSIDE & set(step.sample) for step in steps):

@@ -14,9 +14,9 @@ from locallemma.building.differences import different_writer
 from locallemma.building.expressions import (
     Arithmetic,
     Bound,
-    Condition,
     Constraint,
     Either,
+    HardConstraint,
     Logical,
     NotAllEqual,
     Variable,
@@ -181,7 +181,7 @@ class _Soft(_OnVariables):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Rows(_OnVariables, Condition):
+class _Rows(_OnVariables, HardConstraint):
     rows: Indices
 
     def _diagram(self, order: Sequence[Variable]) -> Diagram:
@@ -198,7 +198,7 @@ def _table_diagram(sizes: tuple[int, ...], count: int, rows: bytes) -> Diagram:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Verdicts(_OnVariables, Condition):
+class _Verdicts(_OnVariables, HardConstraint):
     holds: Flags  # the last variable changes fastest
 
     @property
@@ -217,7 +217,7 @@ def _verdict_diagram(sizes: tuple[int, ...], holds: bytes) -> Diagram:
     return tables.truth_table(np.frombuffer(holds, bool).reshape(sizes))
 
 
-class _AllDifferent(_OnVariables, Condition):
+class _AllDifferent(_OnVariables, HardConstraint):
     def _diagram(self, order: Sequence[Variable]) -> Diagram:
         diagram = different.all_different(tuple(v._labels for v in order), limits.DIAGRAM_SIZE)
         if diagram is None:
@@ -228,7 +228,7 @@ class _AllDifferent(_OnVariables, Condition):
         return different_writer(indices(self.variables), [v._labels for v in self.variables])
 
 
-def _table(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -> Condition:
+def _table(variables: Iterable[Variable], rows: Iterable[Sequence[Hashable]]) -> HardConstraint:
     scope = _distinct(variables)
     coded = []
     for values in table_rows(rows, [variable.name for variable in scope]):

@@ -15,7 +15,7 @@ import numpy as np
 from locallemma.building import writers
 from locallemma.building.differences import MOST_EDGES, unequal_writer
 from locallemma.building.inputs import brief, listed
-from locallemma.building.sums import Tally, Term, floor_of
+from locallemma.building.sums import RunningSum, Term, floor_of
 from locallemma.building.writers import Writer
 from locallemma.errors import InputError
 from locallemma.model.diagram import Diagram
@@ -76,7 +76,7 @@ class Constraint(Symbolic, ABC):
         return f"<constraint on {names}{', ...' * (len(self._scope) > 8)}>"
 
 
-class Condition(Constraint):
+class HardConstraint(Constraint):
     """A constraint that is true or false, and so can be negated and joined by `|`."""
 
     @abstractmethod
@@ -86,7 +86,7 @@ class Condition(Constraint):
     def _writer(self) -> Writer:
         return writers.rule_writer(indices(self._scope), self._diagram(self._scope))
 
-    def __invert__(self) -> "Condition":
+    def __invert__(self) -> "HardConstraint":
         return Negation(self)
 
 
@@ -101,11 +101,11 @@ class Arithmetic(Symbolic, ABC):
     def __add__(self, other: "Arithmetic | int") -> "Sum":
         mine, others = self._sum(), as_sum(other)
         parts = (1, mine.tally), (1, others.tally)
-        return Sum(Tally(_NO_TERMS, parts), mine.constant + others.constant)
+        return Sum(RunningSum(_NO_TERMS, parts), mine.constant + others.constant)
 
     def __mul__(self, factor: int) -> "Sum":
         mine, factor = self._sum(), whole(factor, "a coefficient")
-        return Sum(Tally(_NO_TERMS, ((factor, mine.tally),)), factor * mine.constant)
+        return Sum(RunningSum(_NO_TERMS, ((factor, mine.tally),)), factor * mine.constant)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -119,24 +119,24 @@ class Arithmetic(Symbolic, ABC):
     def __rsub__(self, other: int) -> "Sum":
         return -self + other
 
-    def __le__(self, other: "Arithmetic | Bound") -> Condition:
+    def __le__(self, other: "Arithmetic | Bound") -> HardConstraint:
         return within(-math.inf, *self._against(other))
 
-    def __ge__(self, other: "Arithmetic | Bound") -> Condition:
+    def __ge__(self, other: "Arithmetic | Bound") -> HardConstraint:
         total, bound = self._against(other)
         return within(bound, total, math.inf)
 
-    def __lt__(self, other: "Arithmetic | Bound") -> Condition:
+    def __lt__(self, other: "Arithmetic | Bound") -> HardConstraint:
         return ~(self >= other)
 
-    def __gt__(self, other: "Arithmetic | Bound") -> Condition:
+    def __gt__(self, other: "Arithmetic | Bound") -> HardConstraint:
         return ~(self <= other)
 
-    def __eq__(self, other: object) -> Condition:  # type: ignore[override]
+    def __eq__(self, other: object) -> HardConstraint:  # type: ignore[override]
         total, bound = self._against(other)
         return within(bound, total, bound)
 
-    def __ne__(self, other: object) -> Condition:  # type: ignore[override]
+    def __ne__(self, other: object) -> HardConstraint:  # type: ignore[override]
         return ~Arithmetic.__eq__(self, other)
 
     def _against(self, other: object) -> tuple["Sum", object]:
@@ -183,7 +183,7 @@ class Variable(Arithmetic, Logical):
             truth[self._index_of(value)] = True
         return Literal(self, tuple(truth))
 
-    def __eq__(self, other: object) -> Condition:  # type: ignore[override]
+    def __eq__(self, other: object) -> HardConstraint:  # type: ignore[override]
         if isinstance(other, Variable):
             labels = dict.fromkeys([*self._labels, *other._labels])
             codes = {label: code for code, label in enumerate(labels)}
@@ -191,7 +191,7 @@ class Variable(Arithmetic, Logical):
             return mine == others
         return super().__eq__(other) if isinstance(other, Symbolic) else self.among([other])
 
-    def __ne__(self, other: object) -> Condition:  # type: ignore[override]
+    def __ne__(self, other: object) -> HardConstraint:  # type: ignore[override]
         if isinstance(other, Variable):
             return NotAllEqual((self, other))
         return super().__ne__(other) if isinstance(other, Symbolic) else ~self.among([other])
@@ -231,7 +231,7 @@ class Variable(Arithmetic, Logical):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Literal(Arithmetic, Logical, Condition):
+class Literal(Arithmetic, Logical, HardConstraint):
     variable: Variable
     truth: tuple[bool, ...]  # for each value
 
@@ -254,7 +254,7 @@ class Literal(Arithmetic, Logical, Condition):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sum(Arithmetic):
-    tally: Tally[Variable]
+    tally: RunningSum[Variable]
     constant: int
 
     def _sum(self) -> "Sum":
@@ -265,12 +265,12 @@ class Sum(Arithmetic):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Condition):
-    tally: Tally[Variable]
+class Comparison(HardConstraint):
+    tally: RunningSum[Variable]
     low: int | None
     high: int | None
 
-    def __invert__(self) -> Condition:
+    def __invert__(self) -> HardConstraint:
         if self.low is None and self.high is not None:
             return Comparison(self.tally, self.high + 1, None)
         if self.high is None and self.low is not None:
@@ -292,7 +292,7 @@ class Comparison(Condition):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Xor(Condition):
+class Xor(HardConstraint):
     total: Sum
     odd: bool
 
@@ -319,7 +319,7 @@ class Xor(Condition):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class NotAllEqual(Condition):
+class NotAllEqual(HardConstraint):
     variables: tuple[Variable, ...]
 
     @property
@@ -335,16 +335,16 @@ class NotAllEqual(Condition):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Either(Condition):
+class Either(HardConstraint):
     """Some part holds. A part may itself be an `Either`, so that `|` takes constant time."""
 
-    parts: tuple[Condition, ...]
+    parts: tuple[HardConstraint, ...]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Either, (self._leaves,)
 
     @cached_property
-    def _leaves(self) -> tuple[Condition, ...]:
+    def _leaves(self) -> tuple[HardConstraint, ...]:
         leaves, seen, stack = [], set(), list(self.parts[::-1])
         while stack:
             if id(part := stack.pop()) not in seen:
@@ -359,7 +359,7 @@ class Either(Condition):
     def _scope(self) -> Sequence[Variable]:
         return list(dict.fromkeys(v for leaf in self._leaves for v in leaf._scope))
 
-    def _split(self) -> tuple[Mapping[Variable, Term], list[Condition]]:
+    def _split(self) -> tuple[Mapping[Variable, Term], list[HardConstraint]]:
         """Which values of each variable make a literal true, and the parts that are no literal."""
         truths: dict[Variable, Term] = {}
         others = []
@@ -394,10 +394,10 @@ class Either(Condition):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Negation(Condition):
-    inner: Condition
+class Negation(HardConstraint):
+    inner: HardConstraint
 
-    def __invert__(self) -> Condition:
+    def __invert__(self) -> HardConstraint:
         return self.inner
 
     @property
@@ -413,7 +413,7 @@ class Negation(Condition):
         return super()._writer()
 
 
-def within(low: object, total: Sum, high: object) -> Condition:
+def within(low: object, total: Sum, high: object) -> HardConstraint:
     """The total is whole, so rounding the bounds inwards changes nothing."""
     bottom, top = floor_of(low, -1), floor_of(high, 1)
     if -math.inf in (bottom, top):
@@ -436,18 +436,20 @@ def whole(number: object, what: str) -> int:
 
 
 def term_of(variable: Variable, term: Term) -> Sum:
-    return Sum(Tally({variable: term}), 0)
+    return Sum(RunningSum({variable: term}), 0)
 
 
 def as_sum(term: object) -> Sum:
     if isinstance(term, Arithmetic):
         return term._sum()
-    return Sum(Tally({}), whole(term, "a term of a sum"))
+    return Sum(RunningSum({}), whole(term, "a term of a sum"))
 
 
 def total_of(terms: Iterable[object]) -> Sum:
     sums = list(map(as_sum, terms))
-    return Sum(Tally({}, [(1, one.tally) for one in sums]), sum([one.constant for one in sums]))
+    return Sum(
+        RunningSum({}, [(1, one.tally) for one in sums]), sum([one.constant for one in sums])
+    )
 
 
 def as_literal(term: object) -> Literal:
@@ -456,10 +458,10 @@ def as_literal(term: object) -> Literal:
     return term._literal()
 
 
-def as_condition(term: object) -> Condition:
+def as_condition(term: object) -> HardConstraint:
     if isinstance(term, Logical):
         return term._literal()
-    if isinstance(term, Condition):
+    if isinstance(term, HardConstraint):
         return term
     if isinstance(term, Constraint):
         raise InputError("a soft factor is neither true nor false, so it takes no ~ and no |")

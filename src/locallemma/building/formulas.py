@@ -37,7 +37,7 @@ def cnf(
     if hasattr(source, "soft"):
         raise InputError("soft clauses (MaxSAT) are not supported; give the formula's `hard` ones")
     if pysat.is_tree(source):
-        tree = pysat.Tree(source)
+        tree = pysat.Circuit(source)
         draft = Draft("literals")
         draft.add_variables(_total(tree.largest + len(tree.names), variables) - len(tree.names))
         tree.write(draft)

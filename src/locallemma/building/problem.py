@@ -7,8 +7,8 @@ from numbers import Integral
 import numpy as np
 
 from locallemma.building.expressions import (
-    Condition,
     Constraint,
+    HardConstraint,
     Logical,
     Symbolic,
     Variable,
@@ -96,7 +96,7 @@ class Problem:
                 for variable in constraint._scope:
                     self._index(variable)
                 checked.append(constraint)
-        has_factor = not all(isinstance(constraint, Condition) for constraint in checked)
+        has_factor = not all(isinstance(constraint, HardConstraint) for constraint in checked)
         if has_factor and self._draft.projection is not None:
             raise InputError("a projected model takes no soft factor; ask for marginals instead")
         each([constraint._writer() for constraint in checked])(self._draft)

@@ -21,7 +21,7 @@ from locallemma.model.literals import add_clauses, add_xor
 TABLE_ATOMS = 16
 
 
-class Node(NamedTuple):
+class Gate(NamedTuple):
     """An atom, or a gate on earlier nodes. `~i` stands for the negation of node `i`."""
 
     kind: str  # "atom", "and" or "xor"
@@ -40,12 +40,12 @@ def named(given: Any) -> tuple[Any, int]:
     return given.object if _kind(given) == "ATOM" else given, 1
 
 
-class Tree:
+class Circuit:
     """Atoms that are numbers keep them, up to `largest`. The others follow as `names` has them."""
 
     def __init__(self, formula: Any) -> None:
-        self._nodes: list[Node] = []
-        self._known: dict[Node, int] = {}
+        self._nodes: list[Gate] = []
+        self._known: dict[Gate, int] = {}
         self._seen: dict[int, int] = {}
         try:
             self._root = self._visit(formula)
@@ -99,7 +99,7 @@ class Tree:
             case "ATOM" if isinstance(formula.object, bool):
                 return both() if formula.object else ~both()
             case "ATOM":
-                return self._node(Node("atom", atom=_numbered(formula.object)))
+                return self._node(Gate("atom", atom=_numbered(formula.object)))
             case "NEG":
                 return ~visit(formula.subformula)
             case "AND":
@@ -107,9 +107,9 @@ class Tree:
             case "OR":
                 return ~both(*(~part for part in parts))
             case "XOR":
-                return self._node(Node("xor", tuple(parts)))
+                return self._node(Gate("xor", tuple(parts)))
             case "EQ":
-                return both(*(~self._node(Node("xor", (parts[0], part))) for part in parts[1:]))
+                return both(*(~self._node(Gate("xor", (parts[0], part))) for part in parts[1:]))
             case "IMPL":
                 return ~both(visit(formula.left), ~visit(formula.right))
             case "ITE":
@@ -120,13 +120,13 @@ class Tree:
         raise InputError(f"a {type(formula).__name__} inside a PySAT formula is not supported")
 
     def _false(self, literal: int) -> int:
-        index = self._node(Node("atom", atom=abs(int(literal))))
+        index = self._node(Gate("atom", atom=abs(int(literal))))
         return ~index if literal > 0 else index
 
     def _all(self, *inputs: int) -> int:
-        return inputs[0] if len(inputs) == 1 else self._node(Node("and", inputs))
+        return inputs[0] if len(inputs) == 1 else self._node(Gate("and", inputs))
 
-    def _node(self, node: Node) -> int:
+    def _node(self, node: Gate) -> int:
         if self._known.setdefault(node, len(self._nodes)) == len(self._nodes):
             self._nodes.append(node)
         return self._known[node]

@@ -16,13 +16,13 @@ Key = TypeVar("Key", bound=Hashable)
 Term = tuple[int, ...]  # what each value of a variable adds
 
 
-class Tally(Generic[Key]):
+class RunningSum(Generic[Key]):
     """Some terms of its own, plus multiples of other tallies. It never changes."""
 
     __slots__ = ("_own", "_parts", "_terms")
 
     def __init__(
-        self, own: Mapping[Key, Term], parts: Sequence[tuple[int, "Tally[Key]"]] = ()
+        self, own: Mapping[Key, Term], parts: Sequence[tuple[int, "RunningSum[Key]"]] = ()
     ) -> None:
         self._own, self._parts = own, parts
         self._terms = None if parts else own
@@ -50,10 +50,10 @@ class Tally(Generic[Key]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A long sum is too deep to copy part by part."""
-        return Tally, (self.terms,)
+        return RunningSum, (self.terms,)
 
-    def _parts_first(self) -> list["Tally[Key]"]:
-        order: dict[Tally[Key], None] = {}
+    def _parts_first(self) -> list["RunningSum[Key]"]:
+        order: dict[RunningSum[Key], None] = {}
         stack = [(self, False)]
         while stack:
             tally, is_ready = stack.pop()

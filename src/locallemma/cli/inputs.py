@@ -7,7 +7,7 @@ from dataclasses import fields
 from locallemma.cli.arguments import natural
 from locallemma.errors import InputError
 from locallemma.formats import numbers
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.reading import FORMATS, read_draft
 from locallemma.model.arrays import Weight
 from locallemma.model.draft import Draft
@@ -58,7 +58,7 @@ def add_input(parser: ArgumentParser) -> None:
 
 
 def read_input(args: Namespace) -> Draft:
-    options = {field.name: getattr(args, field.name) for field in fields(Options)}
+    options = {field.name: getattr(args, field.name) for field in fields(ReadOptions)}
     return read_draft(args.file, format=args.format, **options)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from locallemma.errors import InputError
 from locallemma.formats.headers import graph_sizes
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text, quoted
 from locallemma.model.arrays import Offsets, offsets
@@ -38,7 +38,7 @@ def matches(text: Text) -> bool:
     return False
 
 
-def read(text: Text, options: Options) -> Hypergraph:
+def read(text: Text, options: ReadOptions) -> Hypergraph:
     line, content = text.opening
     with text.blaming(line):
         if not (header := _HEADER.fullmatch(content)):

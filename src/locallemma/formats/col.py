@@ -3,7 +3,7 @@
 import numpy as np
 
 from locallemma.formats.headers import graph_header, problem_word
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text, quoted
 from locallemma.model.graphs import simple_graph
@@ -16,7 +16,7 @@ def matches(text: Text) -> bool:
     return problem_word(text) in _KINDS
 
 
-def read(text: Text, options: Options) -> Hypergraph:
+def read(text: Text, options: ReadOptions) -> Hypergraph:
     header, n, m = graph_header(text, _KINDS)
     rows = Rows(text, marker="e")
     has_weights = False

@@ -6,7 +6,7 @@ import numpy as np
 
 from locallemma.formats.dimacs_lines import Preamble
 from locallemma.formats.headers import problem_word
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import EDGES_HINT, Text
 from locallemma.model.arrays import Offsets, gather
@@ -21,7 +21,7 @@ def matches(text: Text) -> bool:
     return problem_word(text) is not None or _BODY.match(text.opening[1][:200]) is not None
 
 
-def read(text: Text, options: Options) -> Draft:
+def read(text: Text, options: ReadOptions) -> Draft:
     rows = Rows(text, marker="x")
     preamble = Preamble(rows, options.task)
     if preamble.header is None or (len(rows) and rows.lines[0] < preamble.header_line):

@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from locallemma.errors import InputError
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.text import GUESSED_NAMES, Text, decoded, quoted
 from locallemma.model import limits
 from locallemma.model.arrays import Indices, offsets
@@ -37,7 +37,7 @@ _NO_VERTEX = re.compile(rf"<?--?>?|[:=|]|{_FAILED_CELL}")
 _MISSING = ("nan", "na", "n/a", "null", "none")
 
 
-def read(text: Text, options: Options) -> Hypergraph:
+def read(text: Text, options: ReadOptions) -> Hypergraph:
     lines, rows = _rows(text)
     if not rows:
         raise text.error(None, "the file is empty, or has only comments")

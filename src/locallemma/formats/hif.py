@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from locallemma.errors import InputError
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.text import GUESSED_NAMES, Text, decoded, quoted
 from locallemma.model import limits
 from locallemma.model.arrays import flatten
@@ -25,7 +25,7 @@ def matches(text: Text) -> bool:
     return re.match(rb'\s*(\{|\[\s*[\[\]{"])', text.data) is not None
 
 
-def read(text: Text, options: Options) -> Hypergraph:
+def read(text: Text, options: ReadOptions) -> Hypergraph:
     _require_shallow(text.data)
     characters, is_guess = decoded(text.data)
     try:

@@ -8,7 +8,7 @@ from locallemma.errors import FormatError, InputError
 from locallemma.formats import metis
 from locallemma.formats.headers import graph_sizes
 from locallemma.formats.numbers import natural
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import EDGES_HINT, Text, quoted
 from locallemma.model.hypergraph import Hypergraph
@@ -45,7 +45,7 @@ def matches(text: Text) -> bool:
     return True
 
 
-def read(text: Text, options: Options) -> Hypergraph:
+def read(text: Text, options: ReadOptions) -> Hypergraph:
     graph, has_weights = _hypergraph(text)
     if has_weights:
         text.notes.append("The hMETIS weights are for partitioning, and do not weigh solutions.")

@@ -7,7 +7,7 @@ import numpy as np
 from locallemma.errors import InputError
 from locallemma.formats.headers import graph_sizes
 from locallemma.formats.numbers import natural
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text, quoted
 from locallemma.model.arrays import Indices, offsets
@@ -25,7 +25,7 @@ def fits(text: Text) -> bool:
     return True
 
 
-def read(text: Text, options: Options) -> Hypergraph:
+def read(text: Text, options: ReadOptions) -> Hypergraph:
     n, ends, has_weights = _edges(text)
     if has_weights:
         text.notes.append("The METIS weights are for partitioning, and do not weigh solutions.")

@@ -11,7 +11,7 @@ import numpy as np
 from locallemma.errors import InputError
 from locallemma.formats.headers import graph_sizes
 from locallemma.formats.numbers import natural
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text, quoted
 from locallemma.model import limits
@@ -29,7 +29,7 @@ def matches(text: Text) -> bool:
     return _BANNER.search(text.data, 0, 1 << 16) is not None
 
 
-def read(text: Text, options: Options) -> Hypergraph:
+def read(text: Text, options: ReadOptions) -> Hypergraph:
     is_dense, width, symmetry = _banner(text)
     line, content = text.opening
     with text.blaming(line):

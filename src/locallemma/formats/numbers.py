@@ -6,7 +6,7 @@ from fractions import Fraction
 from locallemma.errors import InputError
 from locallemma.formats.text import quoted
 from locallemma.model import limits
-from locallemma.model.system import Weight
+from locallemma.model.arrays import Weight
 
 INTEGER = re.compile(rb"[+-]?\d+")
 _DECIMAL = re.compile(rb"([+-]?)(?=\.?\d)(\d*+)\.?(\d*+)(?:[eE]([+-]?\d+))?")

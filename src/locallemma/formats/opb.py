@@ -8,7 +8,7 @@ import numpy as np
 from locallemma.errors import InputError
 from locallemma.formats import opb_terms
 from locallemma.formats.numbers import natural
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.tasks import TaskLines, is_prose
 from locallemma.formats.text import Text, quoted
 from locallemma.model import limits
@@ -31,7 +31,7 @@ def matches(text: Text) -> bool:
     )
 
 
-def read(text: Text, options: Options) -> Draft:
+def read(text: Text, options: ReadOptions) -> Draft:
     task_lines = TaskLines(text)
     declared = _comments(text, task_lines)
     constraints = []
@@ -132,7 +132,7 @@ def _add_variables(
 def _add_constraints(
     draft: Draft,
     text: Text,
-    constraints: list[tuple[int, opb_terms.Constraint]],
+    constraints: list[tuple[int, opb_terms.Inequality]],
     index_of: dict[bytes, int],
 ) -> None:
     clauses, falsifying = [], []

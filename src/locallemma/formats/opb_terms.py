@@ -17,7 +17,7 @@ _STAR = re.compile(rb"\s*\*")
 _RELATION = re.compile(rb"[<>=!]+")
 
 
-class Constraint(NamedTuple):
+class Inequality(NamedTuple):
     """`low <= sum of coefficients[name] * name <= high`. A bound of None is no bound."""
 
     coefficients: dict[bytes, int]
@@ -25,7 +25,7 @@ class Constraint(NamedTuple):
     high: int | None
 
 
-def constraint(statement: bytes) -> Constraint:
+def constraint(statement: bytes) -> Inequality:
     if re.match(rb"(?i)soft\s*:|\[", statement):
         raise InputError("soft constraints (WBO) are not supported")
     if found := re.match(rb"\w+\s*:", statement):
@@ -40,11 +40,11 @@ def constraint(statement: bytes) -> Constraint:
     bound = integer(re.sub(rb"^([+-])\s+", rb"\1", right.strip())) - constant
     match relation:
         case b">=" | b">":
-            return Constraint(coefficients, bound + (relation == b">"), None)
+            return Inequality(coefficients, bound + (relation == b">"), None)
         case b"<=" | b"<":
-            return Constraint(coefficients, None, bound - (relation == b"<"))
+            return Inequality(coefficients, None, bound - (relation == b"<"))
         case b"=" | b"==":
-            return Constraint(coefficients, bound, bound)
+            return Inequality(coefficients, bound, bound)
     raise InputError(f"the relation {quoted(relation)} is not supported")
 
 

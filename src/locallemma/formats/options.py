@@ -19,7 +19,7 @@ TABLE = (*HYPERGRAPH, "graph")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class ReadOptions:
     colors: int | None = None
     hitting_sets: bool = False
     independent_sets: bool = False

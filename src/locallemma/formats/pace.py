@@ -3,7 +3,7 @@
 import numpy as np
 
 from locallemma.formats.headers import graph_header, problem_word
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.rows import Rows
 from locallemma.formats.text import Text
 from locallemma.model.hypergraph import Hypergraph
@@ -15,7 +15,7 @@ def matches(text: Text) -> bool:
     return problem_word(text) in _KINDS
 
 
-def read(text: Text, options: Options) -> Hypergraph:
+def read(text: Text, options: ReadOptions) -> Hypergraph:
     header, n, m = graph_header(text, _KINDS)
     rows = Rows(text)
     rows.require_comments(b"cC", header=header)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from locallemma.building.inputs import chances
 from locallemma.errors import InputError
 from locallemma.formats import alist, col, dimacs, edges, hif, hmetis, metis, mtx, opb, pace, uai
-from locallemma.formats.options import HYPERGRAPH, TABLE, Options
+from locallemma.formats.options import HYPERGRAPH, TABLE, ReadOptions
 from locallemma.formats.tasks import task_named
 from locallemma.formats.text import EDGES_HINT, Source, Text, quoted
 from locallemma.model.draft import Draft
@@ -17,7 +17,7 @@ from locallemma.model.hypergraph import Hypergraph
 class Format(NamedTuple):
     title: str
     matches: Callable[[Text], bool]  # may raise, where the content is ambiguous
-    read: Callable[[Text, Options], Draft | Hypergraph]
+    read: Callable[[Text, ReadOptions], Draft | Hypergraph]
     options: tuple[str, ...]  # those that apply
 
 
@@ -52,11 +52,11 @@ def read_draft(
     """The problem in a file, or on standard input if `source` is `-`.
 
     The content decides the format, unless `format` names one of `FORMATS`. The other keywords are
-    the fields of `Options`. Every failure is an `InputError`.
+    the fields of `ReadOptions`. Every failure is an `InputError`.
     """
     if format is not None and (format := str(format).lower()) not in FORMATS:
         raise InputError(f"the format {quoted(format)} is none of {', '.join(sorted(FORMATS))}")
-    options = Options(
+    options = ReadOptions(
         task=None if task is None else task_named(task),
         probability=None if probability is None else chances(probability),
         **others,
@@ -69,7 +69,7 @@ def read_draft(
         raise InputError("there is not enough memory to read the file") from None
 
 
-def _read(text: Text, format: str | None, options: Options) -> Draft:
+def _read(text: Text, format: str | None, options: ReadOptions) -> Draft:
     format = format or _detect(text)
     chosen = FORMATS[format]
     if not text.data or text.data.isspace():

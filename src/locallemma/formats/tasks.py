@@ -8,9 +8,9 @@ import numpy as np
 from locallemma.errors import InputError
 from locallemma.formats import numbers
 from locallemma.formats.text import Text, quoted
+from locallemma.model.arrays import Weight
 from locallemma.model.draft import Draft
 from locallemma.model.literals import weigh
-from locallemma.model.system import Weight
 
 TASKS = ("mc", "wmc", "pmc", "pwmc")
 

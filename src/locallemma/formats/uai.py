@@ -8,7 +8,7 @@ import numpy as np
 
 from locallemma.errors import InputError
 from locallemma.formats import _scan, numbers
-from locallemma.formats.options import Options
+from locallemma.formats.options import ReadOptions
 from locallemma.formats.text import Text, quoted
 from locallemma.formats.words import Words
 from locallemma.model import limits
@@ -26,7 +26,7 @@ def matches(text: Text) -> bool:
     return text.opening[1].startswith(_KINDS)
 
 
-def read(text: Text, options: Options) -> Draft:
+def read(text: Text, options: ReadOptions) -> Draft:
     words = Words(text)
     words.take(1, "the preamble")
     if (kind := words.word(0).lower()) not in _KINDS:

@@ -15,7 +15,8 @@ import numpy as np
 from locallemma.lemma._accounts import charge
 from locallemma.lemma.parameters import log_chances
 from locallemma.model.arrays import Flags, Floats, Indices, Ints, offsets
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL
+from locallemma.model.system import System
 
 GENERAL = 2
 MOST_PRICE = 0.98  # a little below what the kernels admit

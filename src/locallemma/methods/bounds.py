@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from locallemma.model.arrays import Floats, Indices
+from locallemma.model.arrays import Floats, Indices, Weight
 from locallemma.model.kinds.factor import Factor
-from locallemma.model.system import System, Weight
+from locallemma.model.system import System
 
 #: Covers a few roundings and the error of the platform's `log`, relative to the numbers added.
 ROUNDING = 2.0**-48

@@ -17,7 +17,8 @@ from locallemma.model.components import Components
 from locallemma.model.echelon import Echelon
 from locallemma.model.kinds.parity import Parity
 from locallemma.model.parities import Parities
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL
+from locallemma.model.system import System
 from locallemma.running.batches import BLOCK, Batch, Drawn
 from locallemma.running.stop import Stop
 from locallemma.running.workers import Shared

@@ -11,14 +11,14 @@ cdef uint64_t MIX = 0x9E3779B97F4A7C15
 
 
 def redundant(system):
-    cdef Search search = Search(system)
+    cdef Redundancy search = Redundancy(system)
     search.mark_repeats()
     search.mark_subsumed()
     return np.asarray(search.dropped).view(bool)
 
 
 @cython.final
-cdef class Search:
+cdef class Redundancy:
     cdef const int64_t[::1] starts, owner_starts
     cdef const int32_t[::1] variables, values, rule_of, owners
     cdef uint64_t[::1] hashes, signatures

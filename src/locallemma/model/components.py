@@ -11,7 +11,7 @@ from locallemma.model.system import System
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Portion:
     """Some components of a larger system. `variables` are their numbers there."""
 
     system: System
@@ -42,11 +42,11 @@ class Components:
     def __len__(self) -> int:
         return len(self.variable_counts)
 
-    def part(self, components: Indices | Sequence[int]) -> Part:
+    def part(self, components: Indices | Sequence[int]) -> Portion:
         """The chosen components as one system."""
         chosen = np.asarray(components, np.int64)
         variables = np.sort(self._variables[gather(self._variable_starts, chosen)[1]])
         if len(variables) == self._system.n:
-            return Part(self._system, variables)
+            return Portion(self._system, variables)
         constraints = np.sort(self._constraints[gather(self._constraint_starts, chosen)[1]])
-        return Part(self._system.part(variables, constraints), variables)
+        return Portion(self._system.part(variables, constraints), variables)

@@ -10,10 +10,10 @@ import numpy as np
 
 from locallemma.model import limits
 from locallemma.model._scopes import merge_repeats
-from locallemma.model.arrays import Indices, offsets
+from locallemma.model.arrays import Domain, Indices, Weight, offsets
 from locallemma.model.kinds.factor import Factor
-from locallemma.model.rules import Least, Rule, laid_out, least
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, Domain, System, Weight
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL, Least, Rule, laid_out, least
+from locallemma.model.system import System
 
 #: How a solution is written: `1 -2 3 0`, colours from 1, the set's vertices, or each value's label.
 Style = Literal["literals", "colors", "set", "values"]

@@ -10,8 +10,8 @@ from locallemma.model.arrays import Flags, Indices, Ints, Offsets, gather, offse
 from locallemma.model.diagram import Diagram
 from locallemma.model.kinds.linear import Linear
 from locallemma.model.kinds.parity import Parity
-from locallemma.model.rules import Rule
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL, Rule
+from locallemma.model.system import System
 
 #: A parity of `k` variables takes `2^(k - 1)` clauses, so longer ones are not written that way.
 _LONGEST_IN_CLAUSES = 12

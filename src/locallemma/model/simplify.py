@@ -15,8 +15,8 @@ from locallemma.model.kinds.factor import Factor
 from locallemma.model.kinds.linear import Linear
 from locallemma.model.kinds.parity import Parity
 from locallemma.model.parities import Parities
-from locallemma.model.rules import Least, Rule, least
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL, Least, Rule, least
+from locallemma.model.system import System
 
 Pin = tuple[int, int, bool]  # a variable, a value, and whether it takes that value or avoids it
 

@@ -9,14 +9,19 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError
 from locallemma.model._scopes import occurrences
-from locallemma.model.arrays import Domain as Domain
-from locallemma.model.arrays import Flags, Floats, Indices, Ints, Offsets, gather, offsets
-from locallemma.model.arrays import Weight as Weight
+from locallemma.model.arrays import (
+    Domain,
+    Flags,
+    Floats,
+    Indices,
+    Ints,
+    Offsets,
+    gather,
+    offsets,
+)
 from locallemma.model.diagram import Diagram
 from locallemma.model.kinds.factor import Factor
-from locallemma.model.rules import CLAUSE as CLAUSE
-from locallemma.model.rules import NOT_ALL_EQUAL as NOT_ALL_EQUAL
-from locallemma.model.rules import Least, Rule, laid_out, least
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL, Least, Rule, laid_out, least
 
 
 @dataclass(frozen=True, eq=False)

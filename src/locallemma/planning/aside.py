@@ -89,7 +89,7 @@ def _chances(system: System, long: Flags) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Tries:
+class Sieve:
     """A job that says which of the `rest`'s samples pass the constraints of `aside`."""
 
     rest: Job[Batch, Drawn]
@@ -180,7 +180,7 @@ class Kept:
     A cut-off in the rest ends the sampling: to count it as a rejection would favour quick draws.
     """
 
-    tries: Tries
+    tries: Sieve
     share: float  # that the trial kept
 
     def start(self, stop: Stop) -> Callable[[Batch, Stop], Drawn]:

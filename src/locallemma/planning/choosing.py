@@ -46,8 +46,8 @@ class Choice:
     offer: Offer
     step: Step | None = None
     #: Where constraints are set aside: the job that tries them, and the samplers of the rest.
-    tries: aside.Tries | None = None
-    rest: "Choices | None" = None
+    tries: aside.Sieve | None = None
+    rest: "Lineup | None" = None
 
     @property
     def own_job(self) -> Job[Batch, Drawn]:
@@ -71,7 +71,7 @@ class _Expanded:
 
 
 @dataclass(frozen=True, eq=False)
-class Choices:
+class Lineup:
     """A sampler for each piece of a split system."""
 
     split: Split
@@ -223,9 +223,9 @@ class _AsideTrial:
                     return None
                 self._choices[piece] = choice
         pieces = list(self._choosers)
-        rest_choices = Choices(self._split, pieces, [self._choices[p] for p in pieces], context)
+        rest_choices = Lineup(self._split, pieces, [self._choices[p] for p in pieces], context)
         inner = rest_choices.offer()
-        tries = aside.Tries(inner.job, system.with_constraints(np.flatnonzero(self._chosen)))
+        tries = aside.Sieve(inner.job, system.with_constraints(np.flatnonzero(self._chosen)))
         tries = replace(tries, seconds=inner.sample_seconds + tries.test_seconds())
         share = tries.trial(context.stop, patience)
         if share is None:

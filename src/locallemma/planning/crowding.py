@@ -7,7 +7,8 @@ keep a large graph open. A few dozen edges less bring its degree down, and each 
 import numpy as np
 
 from locallemma.model.arrays import Flags, Floats
-from locallemma.model.system import NOT_ALL_EQUAL, System
+from locallemma.model.rules import NOT_ALL_EQUAL
+from locallemma.model.system import System
 
 #: The violations expected among the edges set aside. A sample takes `e` to that power of tries.
 VIOLATIONS = (1.0, 2.5)

@@ -41,7 +41,7 @@ _KINDS: dict[object, str] = {
 
 
 @dataclass(frozen=True)
-class Step:
+class Route:
     """Some components, and their methods in the order of their first turns.
 
     Where the trials have chosen a sampler, `sample` names that one alone.
@@ -72,7 +72,7 @@ class Diagnosis:
     heavy_price: float
     strain: float
     loads: Floats  # of the accounts in use
-    steps: tuple[Step, ...]
+    steps: tuple[Route, ...]
     contradiction: str | None
     takes_weights: bool  # whether the local lemma's methods do; if not, the figures ignore them
     left_out: int  # constraints too large for those methods, which the figures ignore too
@@ -80,7 +80,7 @@ class Diagnosis:
 
 
 def diagnose(draft: Draft, pins: Iterable[Pin], stop: Stop) -> Diagnosis:
-    steps: tuple[Step, ...] = ()
+    steps: tuple[Route, ...] = ()
     blamed: tuple[Culprit, ...] = ()
     contradiction = None
     try:
@@ -151,7 +151,7 @@ def _without_weights(system: System) -> System:
     return replace(system, domains=tuple((1,) * len(domain) for domain in system.domains))
 
 
-def _steps(reduced: Reduced, counted: Sequence[Piece], context: Context) -> tuple[Step, ...]:
+def _steps(reduced: Reduced, counted: Sequence[Piece], context: Context) -> tuple[Route, ...]:
     """One for the components that share a piece both for a count and for samples."""
     sampled = reduced.pieces(Repair.of, routes.CHEAP_SAMPLES, context.stop)
     sampled_of = np.zeros(len(reduced.components), np.int64)
@@ -167,7 +167,7 @@ def _steps(reduced: Reduced, counted: Sequence[Piece], context: Context) -> tupl
             sample, aside = samplers[number]
             fusion = piece.fusion or sampled[number].fusion
             steps.append(
-                Step(
+                Route(
                     piece.kind.value,
                     len(shared),
                     int(reduced.components.variable_counts[shared].sum()),

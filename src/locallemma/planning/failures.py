@@ -9,9 +9,10 @@ import numpy as np
 from locallemma.methods.bounds import Bounds, total_weights
 from locallemma.methods.chances import either
 from locallemma.methods.elimination.products import scaled_product
+from locallemma.model.arrays import Weight
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin, simplify
-from locallemma.model.system import System, Weight
+from locallemma.model.system import System
 from locallemma.planning.counting import MOST_DENOMINATOR_BITS
 from locallemma.running.stop import Stop
 

@@ -16,7 +16,7 @@ from locallemma.methods.backtracking import Backtracking
 from locallemma.methods.context import Context
 from locallemma.methods.outside import sat
 from locallemma.model.arrays import Flags, Indices, Values, value_type
-from locallemma.model.components import Components, Part
+from locallemma.model.components import Components, Portion
 from locallemma.model.draft import Draft
 from locallemma.model.kinds.linear import Linear
 from locallemma.model.rules import CLAUSE, Rule
@@ -185,7 +185,7 @@ def _pieces(system: System, first: Values, shown: Flags, context: Context) -> It
     easy = np.flatnonzero(np.append(is_tiny, False)[of_variable] | (~bound & shown & has_choice))
     if len(easy):
         constraints = np.flatnonzero(is_tiny[components.of_constraint])
-        part = Part(system.part(easy, constraints), easy)
+        part = Portion(system.part(easy, constraints), easy)
         groups = np.where(bound, of_variable, len(components))[easy]
         yield _Rows(easy, partial(_listed, part, first, shown, groups, context))
     large = np.flatnonzero(matters & ~is_tiny)
@@ -195,7 +195,7 @@ def _pieces(system: System, first: Values, shown: Flags, context: Context) -> It
 
 
 def _listed(
-    part: Part, first: Values, shown: Flags, groups: Indices | None, context: Context
+    part: Portion, first: Values, shown: Flags, groups: Indices | None, context: Context
 ) -> Batches:
     """By backtracking. With no `groups`, a SAT solver takes over once it would be quicker."""
     system, first, shown = part.system, first[part.variables], shown[part.variables]

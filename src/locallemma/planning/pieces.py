@@ -15,8 +15,9 @@ from locallemma.methods.repair import Repair
 from locallemma.model.arrays import Flags, Indices
 from locallemma.model.components import Components
 from locallemma.model.draft import Draft
+from locallemma.model.rules import CLAUSE
 from locallemma.model.simplify import Pin, is_long, simplify
-from locallemma.model.system import CLAUSE, System
+from locallemma.model.system import System
 from locallemma.planning.routes import EXACT_REACH, SMALL_BITS
 from locallemma.running.stop import Stop
 

@@ -12,7 +12,7 @@ from locallemma.methods.repair import Repair
 from locallemma.model.draft import Draft
 from locallemma.model.simplify import Pin
 from locallemma.planning import routes
-from locallemma.planning.choosing import Choices, Wish, choose
+from locallemma.planning.choosing import Lineup, Wish, choose
 from locallemma.planning.pieces import Reduced
 from locallemma.planning.solving import look_for_contradiction
 from locallemma.running.joining import Checked
@@ -41,7 +41,7 @@ def plan(
     else:
         pieces = reduced.whole()
     choices = [choose(piece, Wish(total, epsilon), context) for piece in pieces]
-    offer = Choices(reduced, pieces, choices, context).offer()
+    offer = Lineup(reduced, pieces, choices, context).offer()
     unset = np.zeros(draft.n, bool)
     for piece, choice in zip(pieces, choices, strict=True):
         unset[piece.variables[~piece.counted]] = not choice.offer.sets_hidden

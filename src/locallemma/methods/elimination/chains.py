@@ -10,7 +10,7 @@ from locallemma.methods.elimination.network import FactorNetwork
 from locallemma.methods.elimination.relations import ChainLink, Whole
 from locallemma.model.arrays import Flags, Ints, gather, offsets
 from locallemma.model.diagram import HOLDS, VIOLATED
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL
 from locallemma.running.stop import Stop
 
 #: A link of not-all-equal has the square of the domain's size as rows.

@@ -21,7 +21,8 @@ from locallemma.model._scopes import occurrences
 from locallemma.model.arrays import Flags, Floats, Indices, Ints, Offsets
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.kinds.linear import Linear
-from locallemma.model.system import CLAUSE, System
+from locallemma.model.rules import CLAUSE
+from locallemma.model.system import System
 from locallemma.running.stop import Stop
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from locallemma.methods.elimination._cost import estimate, factors_in_bags
 from locallemma.methods.elimination.orders import WIDEST_BITS, EliminationOrder, OrderSearch
 from locallemma.model.arrays import Indices, Ints, Offsets
-from locallemma.model.system import NOT_ALL_EQUAL, System
+from locallemma.model.rules import NOT_ALL_EQUAL
+from locallemma.model.system import System
 from locallemma.running.stop import Stop
 
 # Seconds, as measured.

@@ -21,7 +21,8 @@ from locallemma.methods.recursion.job import Chunk, Enclosures
 from locallemma.methods.recursion.narrowing import SUM_ERROR, NarrowingSum
 from locallemma.methods.work import Adapter, Counting
 from locallemma.model.arrays import Floats, Offsets
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL
+from locallemma.model.system import System
 from locallemma.running.stop import Stop
 from locallemma.running.workers import Workers
 

@@ -13,8 +13,8 @@ from locallemma.model.arrays import Indices, Ints, Values, gather, offsets, valu
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.kinds.linear import Linear
 from locallemma.model.kinds.parity import Parity
-from locallemma.model.rules import Rule
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL, Rule
+from locallemma.model.system import System
 from locallemma.running.stop import Stop
 
 _BLOCK = 1 << 14  # constraints encoded between two looks at the stop

@@ -28,7 +28,7 @@ from locallemma.methods.paper.leftover import (
 )
 from locallemma.methods.paper.marginal import DISCOURAGING_NODES, Marginal, node_limits
 from locallemma.methods.paper.options import Options
-from locallemma.methods.paper.settings import Note, Settings, prepare
+from locallemma.methods.paper.settings import Constants, Note, prepare
 from locallemma.model.system import System
 from locallemma.running.stop import Stop, StoppedError
 
@@ -62,7 +62,7 @@ def count(
             try:
                 _Product(*found, settings, width, improve).refine(ledger)
             finally:
-                note(f"{forms.tally}.")
+                note(f"{forms.usage}.")
             if best.width > width:
                 note("The interval stays wider than asked: the coupling trees can grow no more.")
     except UnsatisfiableError:
@@ -73,7 +73,7 @@ def count(
 
 
 def _find_guide(
-    forms: Forms, settings: Settings, ledger: Ledger, note: Note
+    forms: Forms, settings: Constants, ledger: Ledger, note: Note
 ) -> tuple[GuidingProcess, list[Component]] | None:
     """A guide that extends to a solution and whose leftover components can be counted."""
     for threshold, withheld in attempts(settings, ledger):
@@ -87,7 +87,7 @@ def _find_guide(
 
 
 def _past_dead_ends(
-    forms: Forms, settings: Settings, threshold: float, withheld: set[int]
+    forms: Forms, settings: Constants, threshold: float, withheld: set[int]
 ) -> tuple[GuidingProcess, list[Component]]:
     """Outside the lemma's regime a guide can rule out every solution: freeze more there."""
     for _ in range(_MOST_DETOURS):
@@ -119,7 +119,7 @@ class _Product:
         self,
         guide: GuidingProcess,
         components: list[Component],
-        settings: Settings,
+        settings: Constants,
         width: float,
         improve: Callable[[Bounds], bool],
     ) -> None:

@@ -9,9 +9,11 @@ import numpy as np
 
 from locallemma.errors import NoAnswerError, UnsatisfiableError
 from locallemma.methods.paper.leanings import chances_by_value
-from locallemma.methods.paper.tally import Tally
+from locallemma.methods.paper.usage import Usage
+from locallemma.model.arrays import Domain
 from locallemma.model.diagram import Diagram
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, Domain, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL
+from locallemma.model.system import System
 from locallemma.running.stop import Stop
 
 #: A clause's falsifying values, None for not-all-equal, or any other kind's diagram.
@@ -62,7 +64,7 @@ class Forms:
     def __init__(self, system: System, stop: Stop) -> None:
         self.system = system
         self.stop = stop
-        self.tally = Tally()
+        self.usage = Usage()
         domains = [Choices(domain) for domain in system.domains]
         self.choices = [domains[index] for index in system.domain_of.tolist()]
         self._forms: dict[tuple[int, tuple[int, ...], Rule], Form] = {}

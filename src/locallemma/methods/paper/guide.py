@@ -7,7 +7,7 @@ from locallemma.methods.paper.forms import Forms
 from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.ledger import Ledger
 from locallemma.methods.paper.potential import Potential
-from locallemma.methods.paper.settings import Settings
+from locallemma.methods.paper.settings import Constants
 from locallemma.methods.paper.two_three_trees import square_components
 
 
@@ -19,7 +19,7 @@ class GuidingProcess:
     """
 
     def __init__(
-        self, forms: Forms, settings: Settings, threshold: float, withheld: Iterable[int] = ()
+        self, forms: Forms, settings: Constants, threshold: float, withheld: Iterable[int] = ()
     ) -> None:
         """R1. The `withheld` variables are frozen from the start."""
         self.formula = PinnedFormula(forms)
@@ -64,7 +64,7 @@ class GuidingProcess:
         self._unchecked = range(0)
 
 
-def attempts(settings: Settings, ledger: Ledger) -> list[tuple[float, set[int]]]:
+def attempts(settings: Constants, ledger: Ledger) -> list[tuple[float, set[int]]]:
     """The thresholds and withheld variables to try, until the leftover can be summed.
 
     Where the lemma bounds nothing, only a complete tree would, so it is best not to guide there.
@@ -82,7 +82,7 @@ def at_random(guide: GuidingProcess, generator: random.Random) -> GuidingProcess
     return guide
 
 
-def by_potential(guide: GuidingProcess, settings: Settings) -> GuidingProcess:
+def by_potential(guide: GuidingProcess, settings: Constants) -> GuidingProcess:
     """Finish the guide by conditional expectations: each value is the one that leaves H least."""
     potential = Potential(guide.formula.forms, settings, guide.threshold)
     for variable in guide.available():

@@ -12,10 +12,10 @@ from locallemma.methods import elimination
 from locallemma.methods.paper.exact import Exact, TooLargeError
 from locallemma.methods.paper.forms import VIOLATED, Form, Forms, connected, variables_of
 from locallemma.methods.paper.formula import PinnedFormula
-from locallemma.model.arrays import flatten
+from locallemma.model.arrays import Weight, flatten
 from locallemma.model.diagram import Diagram
 from locallemma.model.draft import Draft
-from locallemma.model.system import System, Weight
+from locallemma.model.system import System
 
 LEFTOVER_SECONDS = 10
 _SEARCH_WORK = 5_000

@@ -15,7 +15,7 @@ from locallemma.methods.paper.leftover import Component
 from locallemma.methods.paper.options import Options
 from locallemma.methods.paper.prices import Prices
 from locallemma.methods.paper.program import LinearProgram
-from locallemma.methods.paper.settings import MOST_NODES, Note, Settings, prepare
+from locallemma.methods.paper.settings import MOST_NODES, Constants, Note, prepare
 from locallemma.methods.paper.tree import CouplingTree
 from locallemma.model.system import System
 from locallemma.running.stop import Stop, StoppedError
@@ -41,7 +41,7 @@ class Marginal:
         self,
         formula: PinnedFormula,
         ledger: Ledger,
-        settings: Settings,
+        settings: Constants,
         variable: int,
         *,
         reference: int | None = None,
@@ -141,7 +141,7 @@ class Marginal:
         self._ratios = {tree: tree.ratio for tree in self._ratios}
 
 
-def node_limits(settings: Settings) -> Iterator[float]:
+def node_limits(settings: Constants) -> Iterator[float]:
     """The effort at which each pass over the variables leaves a marginal and goes on."""
     if not settings.as_printed:
         yield 0
@@ -172,14 +172,14 @@ def marginals(
             if not _narrow(PinnedFormula(forms), ledger, settings, found, width):
                 note("Some marginals stay wider than asked: their coupling trees can grow no more.")
         finally:
-            note(f"{forms.tally}.")
+            note(f"{forms.usage}.")
     return [list(found[variable]) for variable in asked]
 
 
 def _narrow(
     formula: PinnedFormula,
     ledger: Ledger,
-    settings: Settings,
+    settings: Constants,
     found: dict[int, list[Interval]],
     width: float,
 ) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from locallemma.methods.paper.forms import SMALLEST, Forms
 from locallemma.methods.paper.formula import PinnedFormula
-from locallemma.methods.paper.settings import Settings
+from locallemma.methods.paper.settings import Constants
 from locallemma.model.arrays import Floats, offsets
 
 
@@ -19,7 +19,7 @@ class Potential:
     one pin changes, and its mean over the pin's values is its present value.
     """
 
-    def __init__(self, forms: Forms, settings: Settings, guide_threshold: float) -> None:
+    def __init__(self, forms: Forms, settings: Constants, guide_threshold: float) -> None:
         self._forms = forms
         self._size = size = settings.tree_size
         trees = np.array(settings.trees, np.int64).reshape(len(settings.trees), size)

@@ -26,7 +26,7 @@ class LinearProgram:
 
     def __init__(self, tree: CouplingTree, stop: Stop, *, tilt: float = 1.0) -> None:
         """Every ratio is multiplied by `tilt`, which can put in the weights of the root's pins."""
-        self._stop, self._tally = stop, tree.formula.forms.tally
+        self._stop, self._usage = stop, tree.formula.forms.usage
         self.unknowns = 2 * len(tree.nodes)
         flows: list[dict[int, float]] = []
         agreements: list[dict[int, float]] = []
@@ -148,7 +148,7 @@ class LinearProgram:
         from scipy.optimize import linprog
 
         self._stop.check()
-        self._tally.programs += 1
+        self._usage.programs += 1
         results = []
 
         def solve() -> None:

@@ -21,7 +21,7 @@ from locallemma.methods.paper.marginal import Marginal
 from locallemma.methods.paper.options import Options
 from locallemma.methods.paper.potential import Potential
 from locallemma.methods.paper.settings import MOST_NODES, Note, prepare
-from locallemma.methods.paper.tally import Tally
+from locallemma.methods.paper.usage import Usage
 from locallemma.model.arrays import Flags, Values, value_type
 from locallemma.model.system import System
 from locallemma.running.stop import Stop, StoppedError
@@ -72,7 +72,7 @@ class GuidedSampler:
             self._forms.stop = stop
             for index in range(count):
                 stop.check()
-                self._forms.tally = Tally()
+                self._forms.usage = Usage()
                 generator = random.Random((int(first) + index) << 64 | int(seed))
                 try:
                     rows[index] = self._sample(generator)
@@ -84,7 +84,7 @@ class GuidedSampler:
                         self._noted.add(str(reason))
                         self._note(f"A sample took the Moser-Tardos way out, because {reason}.")
                 if first + index == 0:
-                    self._note(f"For the first sample, {self._forms.tally}.")
+                    self._note(f"For the first sample, {self._forms.usage}.")
         return rows[: len(took_way_out)], np.array(took_way_out, bool)
 
     def _try_guides(self) -> tuple[float, set[int]]:

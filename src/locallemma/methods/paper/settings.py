@@ -24,7 +24,7 @@ _MOST_LISTED = 2**32  # assignments of the frozen variables at a printed leaf
 
 
 @dataclass(frozen=True)
-class Settings:
+class Constants:
     as_printed: bool
     guide_thresholds: tuple[float, ...]  # p', to be tried in turn
     coupling_threshold: float  # p''
@@ -40,7 +40,7 @@ class Settings:
 
 def prepare(
     system: System, stop: Stop, options: Options, epsilon: float, note: Note
-) -> tuple[Forms, Settings]:
+) -> tuple[Forms, Constants]:
     """Raises `NoAnswerError`, before the slow work, if the printed program would not fit."""
     if options.as_printed:
         _require_room(system, options, epsilon)
@@ -50,7 +50,7 @@ def prepare(
     return forms, _usable(forms, options)
 
 
-def _usable(forms: Forms, options: Options) -> Settings:
+def _usable(forms: Forms, options: Options) -> Constants:
     refined = options.potential == "refined"
     tree_size = int(options.tree_size or 1 + refined)
     # One pin multiplies a chance by up to q, and the certificate has room for about 0.08.
@@ -59,7 +59,7 @@ def _usable(forms: Forms, options: Options) -> Settings:
         thresholds.append(min(1.0, 4 * thresholds[-1]))
     if options.guide_threshold is not None:
         thresholds = [float(options.guide_threshold)]
-    return Settings(
+    return Constants(
         as_printed=False,
         guide_thresholds=tuple(thresholds),
         # With bounds at the cut leaves, freezing only puts off the pins that would narrow them.
@@ -75,7 +75,7 @@ def _usable(forms: Forms, options: Options) -> Settings:
     )
 
 
-def _printed(forms: Forms, options: Options, epsilon: float, note: Note) -> Settings:
+def _printed(forms: Forms, options: Options, epsilon: float, note: Note) -> Constants:
     facts = parameters(forms.system)
     refined = options.potential != "simple"
     text = theorems.prescription(facts, epsilon, simpler=not refined)
@@ -104,7 +104,7 @@ def _printed(forms: Forms, options: Options, epsilon: float, note: Note) -> Sett
         note(f"H and the event E are left out, because {error}.")
         trees = []
     degree = max(facts.degree, 1)
-    return Settings(
+    return Constants(
         as_printed=True,
         guide_thresholds=(guide,),
         coupling_threshold=coupling,

@@ -11,7 +11,7 @@ from locallemma.methods.paper.formula import PinnedFormula
 from locallemma.methods.paper.intervals import Interval, meet, width
 from locallemma.methods.paper.leftover import LEFTOVER_SECONDS
 from locallemma.methods.paper.prices import Prices
-from locallemma.methods.paper.settings import Settings
+from locallemma.methods.paper.settings import Constants
 from locallemma.methods.paper.slack import slacks
 
 _LEAF_WORK = 20_000
@@ -57,7 +57,7 @@ class CouplingTree:
         self,
         formula: PinnedFormula,
         prices: Prices,
-        settings: Settings,
+        settings: Constants,
         variable: int,
         a: int,
         b: int,
@@ -67,8 +67,8 @@ class CouplingTree:
         self.variable = variable
         self.nodes: list[Node] = []
         self._prices = prices
-        self._tally = formula.forms.tally
-        self._tally.trees += 1
+        self._usage = formula.forms.usage
+        self._usage.trees += 1
         self._waiting: list[tuple[float, int]] = []
         threshold = settings.coupling_threshold
         start = Coupling(formula, threshold, settings.as_printed, {}, {}, frozenset())
@@ -119,7 +119,7 @@ class CouplingTree:
         if not finished:
             rank = depth if self.settings.as_printed else -reach * min(width(given), 2.0)
             heapq.heappush(self._waiting, (rank, len(self.nodes)))
-        self._tally.nodes += 1
+        self._usage.nodes += 1
         self.nodes.append(Node(parent, a, b, depth, reach, given, given, finished))
 
     def _visit(self, index: int) -> None:
@@ -194,5 +194,5 @@ class CouplingTree:
                 branching.slack_x, branching.slack_y = slacks(*branching.marginals, agreeing)
             lowers, uppers = zip(*[child.solved for child in children], strict=True)
             found = solve_node(chances, lowers, uppers, branching.slack_x, branching.slack_y)
-            self._tally.programs += 1
+            self._usage.programs += 1
             node.solved = meet(node.solved, found)

@@ -9,8 +9,9 @@ from locallemma.model.fusing.groups import Pulse
 from locallemma.model.fusing.merging import merged
 from locallemma.model.fusing.rewriting import rewritten
 from locallemma.model.fusing.variables import FusedVariables
+from locallemma.model.rules import CLAUSE
 from locallemma.model.simplify import simplify
-from locallemma.model.system import CLAUSE, System
+from locallemma.model.system import System
 
 __all__ = ["Fusion", "fuse"]
 

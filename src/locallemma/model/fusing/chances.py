@@ -8,8 +8,8 @@ from locallemma.model.arrays import Floats
 from locallemma.model.diagram import Diagram
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.kinds.linear import Linear
-from locallemma.model.rules import Rule
-from locallemma.model.system import NOT_ALL_EQUAL, System
+from locallemma.model.rules import NOT_ALL_EQUAL, Rule
+from locallemma.model.system import System
 
 #: No group has more variables. A longer rule is left to other means, and counts as loose.
 MOST_MEMBERS = 512

@@ -11,7 +11,8 @@ from locallemma.model.fusing.groups import MOST_FAILURES, Groups, Pulse, group_a
 from locallemma.model.fusing.rows import all_of, listed_by, owners
 from locallemma.model.fusing.solutions import MOST_VALUES, solutions
 from locallemma.model.kinds.factor import Factor
-from locallemma.model.system import CLAUSE, System
+from locallemma.model.rules import CLAUSE
+from locallemma.model.system import System
 
 #: A constraint with this chance of violation ties its variables together.
 TIGHT = 0.1

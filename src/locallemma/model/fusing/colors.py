@@ -15,7 +15,8 @@ from locallemma.model import limits
 from locallemma.model._scopes import least_connected
 from locallemma.model.arrays import Flags, Indices, Offsets, gather
 from locallemma.model.fusing.rows import all_of, kinds, listed_by, owners, pair_kinds
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL
+from locallemma.model.system import System
 
 #: Aligning may add values of weight zero, up to this many times the number of values.
 MOST_PADDING = 4

@@ -8,7 +8,8 @@ from locallemma.model.arrays import Flags, Indices, Values
 from locallemma.model.diagram import HOLDS, Diagram
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.kinds.linear import Linear
-from locallemma.model.system import CLAUSE, NOT_ALL_EQUAL, System
+from locallemma.model.rules import CLAUSE, NOT_ALL_EQUAL
+from locallemma.model.system import System
 
 MOST_VALUES = 512
 #: Assignments of the first variables that are followed. Later constraints may still thin them.

@@ -13,7 +13,7 @@ from locallemma.methods.elimination.dense.planning import tree_of
 from locallemma.methods.elimination.orders import EliminationOrder
 from locallemma.methods.elimination.relations import Soft
 from locallemma.model.arrays import Floats, Ints, Offsets, Weight, gather, offsets
-from locallemma.model.system import CLAUSE
+from locallemma.model.rules import CLAUSE
 from locallemma.running.stop import Stop
 
 Wides = NDArray[np.void]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass
-class Tally:
+class Usage:
     trees: int = 0
     nodes: int = 0  # roots included
     programs: int = 0  # an inner node's own, or a whole tree's on HiGHS
