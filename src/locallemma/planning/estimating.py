@@ -10,10 +10,12 @@ from locallemma.errors import NoAnswerError
 from locallemma.methods.bounds import Bounds
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.piece import Piece
+from locallemma.methods.rejection import Rejection
 from locallemma.methods.work import Offer, Parts
 from locallemma.model.system import System
 from locallemma.planning import routes
 from locallemma.planning.choosing import OUTSIDE, Choice, Chooser, Wish
+from locallemma.running.stop import Stop
 
 if TYPE_CHECKING:
     from locallemma.methods.annealing import Annealed, Share
@@ -113,15 +115,24 @@ class Samplers:
         else:
             assert choice.step is not None
             system, offer = choice.step.piece.system, choice.offer
-            if offer.methods == ("rejection",) and not _is_too_rare(system, offer, width):
+            if _is_share_quicker(system, offer, width, self._context.stop):
                 parts.append(Share.of_rejection(system.hardened))
                 known.append(Bounds.of_all_assignments(system.hardened))
             else:
                 parts.append(Annealed(system, choice.own_job, offer.sample_seconds))
 
 
-def _is_too_rare(system: System, offer: Offer, width: float) -> bool:
-    """Whether the share of draws kept would take long. Reverse runs need far fewer samples."""
-    kept = 30 / min(width, 1) ** 2
-    run_seconds = routes.PER_LITERAL * float((np.diff(system.occurrences[0]) ** 2.0).sum()) / 10
-    return offer.sample_seconds > max(routes.SHARE_WAIT / kept, 10 * run_seconds)
+def _is_share_quicker(system: System, offer: Offer, width: float, stop: Stop) -> bool:
+    """Whether the share of draws that `rejection` keeps beats annealing.
+
+    A kept draw tells about as much as a run, though reverse runs need far fewer samples.
+    """
+    literals, meetings = len(system.variables), (np.diff(system.occurrences[0]) ** 2.0).sum()
+    run_seconds = routes.RUN_PER_LITERAL * literals + routes.RUN_PER_MEETING * float(meetings)
+    if offer.methods == ("rejection",):
+        kept = 30 / min(width, 1) ** 2
+        return offer.sample_seconds <= max(routes.SHARE_WAIT / kept, 10 * run_seconds)
+    if system.rules or meetings < routes.CROWDED_DEGREE * literals:
+        return False
+    seconds = Rejection(system).trial(stop, min(8 * run_seconds, routes.MOST_REJECTION / 2))
+    return seconds is not None and seconds < run_seconds

@@ -49,6 +49,10 @@ TRIALS_SHARE = 0.25
 MOST_SEARCH, ADVICE_SEARCH = 5.0, 0.3
 #: How long the share of draws that `rejection` keeps may take before annealing is weighed instead.
 SHARE_WAIT = 2.0
+#: What a run of annealing costs for each literal, and for each two that have the same variable.
+RUN_PER_LITERAL, RUN_PER_MEETING = 1e-8, 3e-11
+#: From this degree on, a run is so dear that `rejection` is tried even beside another sampler.
+CROWDED_DEGREE = 100
 #: A proof is getting nowhere if it has had the first and needs more than the second.
 ADVICE_AFTER, ADVICE_FORECAST = 1.0, 20.0
 #: Under a confidence, what each of several pieces may spend alone, before they share one estimate.
