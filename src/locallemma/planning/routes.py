@@ -129,7 +129,8 @@ def _exact(piece: Piece, *, is_wanted: bool, share: float = 1.0, delay: float = 
         Step("elimination", form, seconds, MOST_COUNT, EXACT_WAIT, share, delay, is_due=is_wanted)
         for form in piece.forms
     ]
-    return [*steps, Step("ganak", piece, 0.5, share=share, delay=delay, growth=FINE_GROWTH)]
+    # A plan for elimination is quickly made or ruled out, so that comes first.
+    return [*steps, Step("ganak", piece, 0.5, share=share, delay=delay + 0.6, growth=FINE_GROWTH)]
 
 
 def _counters(piece: Piece, context: Context) -> list[Step]:
