@@ -12,7 +12,7 @@ from setuptools.command.build_ext import build_ext
 # No fast-math and no fused multiply-add: the counter's error terms assume IEEE arithmetic, and
 # the machines of a cluster must agree to the last bit. A file that gains from -O3 asks for it in
 # a first line `# distutils: extra_compile_args = -O3`.
-FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+FLAGS = ["-O2", "-g0", "-w", "-pipe", "-ffp-contract=off"]
 STANDARD = "-std=gnu++17"
 COMMON_HEADERS = "Python.h algorithm atomic cmath ios math.h mutex stdexcept typeinfo vector"
 EXTRA = os.environ.get("LOCALLEMMA_CFLAGS", "").split()
@@ -82,6 +82,8 @@ class QuickBuild(build_ext):
             prelude = self._precompile()
             for one in kernels:
                 one.extra_compile_args += ["-include", str(prelude)]
+        # An editable install forgets this option if it is given to `setup`.
+        self.parallel = self.parallel or os.cpu_count()
         everything, self.extensions = self.extensions, changed
         super().build_extensions()
         self.extensions = everything
@@ -118,5 +120,4 @@ if __name__ == "__main__":
         install_requires=requirements(),
         ext_modules=extensions(),
         cmdclass={"build_ext": QuickBuild},
-        options={"build_ext": {"parallel": os.cpu_count()}},
     )
