@@ -173,3 +173,15 @@ def test_a_tight_core_among_loose_clauses_is_sampled():
     ring = [[-v, w] for v in range(1, 61) for w in rng.sample(range(1, 61), 1) if v != w]
     rows = ll.sample(ll.cnf(signed + ring, variables=3000), 100, seed=1)
     assert (rows.guarantee, rows.complete) == ("exact", True)
+
+
+def test_a_dense_problem_with_few_violations_is_thinned():
+    rng = random.Random(2)
+    rows = [[v * rng.choice([1, -1]) for v in rng.sample(range(1, 301), 5)] for _ in range(420)]
+    problem = ll.cnf(rows, variables=300)
+    [step] = ll.check(problem).plan
+    assert "set aside" in step.rewritings[-1]
+    count = ll.count(problem, epsilon=0.5, confidence=CONFIDENCE, seed=1)
+    # Clauses with random signs are nearly independent.
+    assert count.converged
+    assert abs(count.log10 - 300 * math.log10(2) - 420 * math.log10(31 / 32)) < 0.6

@@ -19,7 +19,7 @@ from locallemma.model.arrays import Flags, Floats, Indices, Values, gather
 from locallemma.model.kinds.factor import Factor
 from locallemma.model.simplify import is_long
 from locallemma.model.system import System
-from locallemma.planning.crowding import crowded_edges
+from locallemma.planning.crowding import crowded_edges, thinned
 from locallemma.running.batches import BLOCK, TRIAL_SEED, Batch, Drawn, Tried, derived_seed
 from locallemma.running.stop import Stop
 from locallemma.running.verify import sums_hold
@@ -62,7 +62,8 @@ def candidates(piece: Piece, *, has_sampler: bool = False) -> list[Chosen]:
                 wide | tight & ~is_barred,
             ]
     if not has_sampler:  # these only ever make a sampler slower
-        found += [wide | edges for edges in crowded_edges(system, chances, ~is_barred)]
+        for crowded in crowded_edges, thinned:
+            found += [wide | chosen for chosen in crowded(system, chances, ~is_barred)]
     if long.any() or system.is_soft or piece.projection is not None:
         found.append(~is_barred)  # where `rejection` itself does not apply
     with np.errstate(divide="ignore"):

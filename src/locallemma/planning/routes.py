@@ -134,38 +134,59 @@ def _exact(piece: Piece, *, is_wanted: bool, share: float = 1.0, delay: float = 
 
 
 def _counters(piece: Piece, context: Context) -> list[Step]:
-    local, is_proof = piece.local, context.confidence is None
+    if context.confidence is not None:
+        return _estimators(piece)
+    local = piece.local
     if piece.kind is Kind.HARD:
-        seconds = GLIMPSE if is_proof else GLIMPSE / 3
-        glimpse = Step("recursion", piece.loosened or local, seconds, seconds, is_due=True)
-        steps = [glimpse, *_exact(piece, is_wanted=is_proof)]
-    elif piece.bits <= SMALL_BITS and is_proof:
+        glimpse = Step("recursion", piece.loosened or local, GLIMPSE, GLIMPSE, is_due=True)
+        return [glimpse, *_exact(piece, is_wanted=True)]
+    first = Step("recursion", local, GLIMPSE, is_due=True)
+    if piece.bits > SMALL_BITS:
+        return [first, *_exact_rivals(piece)]
+    return [
+        first,
+        Step("elimination", piece, EXACT_WAIT, MOST_COUNT, is_due=True),
+        Step("ganak", piece, EXACT_WAIT, is_due=True),
+    ]
+
+
+def _exact_rivals(piece: Piece) -> list[Step]:
+    delay = _LAST if piece.system.n > EXACT_REACH else 0.0
+    return _exact(piece, is_wanted=False, share=0.25, delay=delay)
+
+
+def _estimators(piece: Piece) -> list[Step]:
+    """The counters under a confidence. A proof still wins where it comes as quickly."""
+    local, twins = piece.local, _twin_search(piece.local)
+    if piece.kind is Kind.HARD:
         steps = [
-            Step("recursion", local, GLIMPSE, is_due=True),
-            Step("elimination", piece, EXACT_WAIT, MOST_COUNT, is_due=True),
-            Step("ganak", piece, EXACT_WAIT, is_due=True),
+            Step("recursion", piece.loosened or local, GLIMPSE, GLIMPSE, delay=PROMPT + twins),
+            *_exact(piece, is_wanted=False),
+            Step("annealing", local, GLIMPSE),
         ]
+        if not (piece.system.is_weighted or piece.members):
+            steps.append(Step("approxmc", piece, 0.5, share=0.75, growth=FINE_GROWTH, risk=0.6))
     else:
-        delay = _LAST if piece.system.n > EXACT_REACH else 0.0
+        is_due = twins < GLIMPSE
         steps = [
-            Step("recursion", local, GLIMPSE, share=1 if is_proof else 0.3, is_due=True),
-            *_exact(piece, is_wanted=False, share=0.25, delay=delay),
+            Step("recursion", local, GLIMPSE / 2, share=0.3, delay=twins, is_due=is_due),
+            *_exact_rivals(piece),
+            Step("annealing", local, GLIMPSE, share=3),
         ]
-    if not is_proof:
-        steps.append(Step("annealing", local, GLIMPSE))
-        if not (piece.members or piece.loosened):
-            steps.append(
-                Step("annealing", local, GLIMPSE, share=0.15, risk=0.05, has_samplers=False)
-            )
-        if piece.kind is Kind.HARD and not (piece.system.is_weighted or piece.members):
-            steps.append(Step("approxmc", piece, 0.5, share=0.5, growth=FINE_GROWTH, risk=0.6))
+    if not (piece.members or piece.loosened):
+        steps.append(Step("annealing", local, GLIMPSE, share=0.15, risk=0.05, has_samplers=False))
     return steps
+
+
+def _twin_search(piece: Piece) -> float:
+    """What the recursion takes to begin."""
+    degrees = np.diff(piece.system.occurrences[0]).astype(float)
+    return PER_NEIGHBOUR * min(float(degrees @ degrees), MOST_NEIGHBOURS)
 
 
 def _failure_bounds(piece: Piece, context: Context) -> list[Step]:
     """The rarer failure is, the sooner the disjoint products settle it, however dense it is."""
-    degrees = np.diff(piece.system.occurrences[0]).astype(float)
-    twins = PER_NEIGHBOUR * min(float(degrees @ degrees), MOST_NEIGHBOURS)
+    twins = _twin_search(piece)
     planning = PLANNING * PER_LITERAL * len(piece.system.variables)
     steps = [
         Step("disjoint-products", piece, GLIMPSE, is_due=True),

@@ -41,7 +41,8 @@ class _Runner:
         if pause.is_sure or step.delay == math.inf:
             return max(pause.forecast * RIVALS_SHARE, step.delay, 1e-9)
         # A forecast can be wrong either way, so it neither starves the rivals nor is starved.
-        return min(max(pause.forecast, self.spent / 2) * RIVALS_SHARE, usual * MOST_SCORN)
+        hoped = max(pause.forecast, self.spent / 2) * RIVALS_SHARE / min(step.share, 1)
+        return min(hoped, usual * MOST_SCORN)
 
 
 class Turns:
