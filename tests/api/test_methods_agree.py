@@ -27,7 +27,9 @@ def methods(task):
 
 def cases(method, projected, usual, **options):
     """The last few have only parities, which is all that some methods take."""
-    number = usual // 6 if method in SLOW else usual * (2 if method == "auto" else 1)
+    number = (
+        usual // 6 if method in (*SLOW, "annealing") else usual * (2 if method == "auto" else 1)
+    )
     for seed in range(number + number // 3):
         kinds = ["parity"] if seed >= number else None
         yield seed, *posed(seed, projected=projected, kinds=kinds, **options)

@@ -22,6 +22,8 @@ ROUND_WORK, TRIAL_SAMPLES = 1000, 4
 WORK_SECONDS = 2e-9
 #: The longest trial where the tries' numbers of violations make a success look out of reach.
 DOUBTFUL_EFFORT = 0.03
+#: A trial rests on so few successes that it may flatter by this factor.
+LUCK = 3
 #: Rounds that a real sample may take, over those that a trial's may: a cut-off is then most rare.
 HEADROOM = 30
 
@@ -127,6 +129,7 @@ def adapt_sample(work: Sampling) -> Adapter:
 
     def trial(stop: Stop, seconds: float) -> float | None:
         # The whole trial takes several seconds, so it waits for the longest turn.
-        return job.trial(stop, 1 if seconds >= work.turn.most else min(seconds, 0.99))
+        each = job.trial(stop, 1 if seconds >= work.turn.most else min(seconds, 0.99))
+        return each and each * LUCK
 
     return by_trials(work, job, trial, "rejection keeps too few of its draws")
