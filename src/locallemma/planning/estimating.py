@@ -53,7 +53,9 @@ class Samplers:
         if self._choice is None and not self._is_hopeless:
             # Where elimination can sample, it can count, and it has a step of its own for that.
             without = OUTSIDE if self._is_named else (*OUTSIDE, *_COUNTERS)
-            wish = Wish(usual=routes.ESTIMATE_SAMPLES, without=without)
+            # With no confidence the search is only for advice, and any sampler will do.
+            usual = routes.ESTIMATE_SAMPLES if self._context.confidence else 0
+            wish = Wish(usual=usual, without=without)
             self._chooser = self._chooser or Chooser(self._piece, wish, self._context)
             setup = 2 * routes.PER_LITERAL * len(self._piece.system.variables)
             try:

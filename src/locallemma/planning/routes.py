@@ -11,6 +11,7 @@ import numpy as np
 from locallemma.methods.context import AUTO, Context
 from locallemma.methods.piece import Kind, Piece
 from locallemma.methods.table import METHODS, Task
+from locallemma.model.kinds.factor import Factor
 from locallemma.model.kinds.linear import Linear
 
 #: Steps that are the planner's own, since they are built on whatever exact samplers it finds.
@@ -54,7 +55,7 @@ RUN_PER_LITERAL, RUN_PER_MEETING = 1e-8, 3e-11
 #: From this degree on, a run is so dear that `rejection` is tried even beside another sampler.
 CROWDED_DEGREE = 100
 #: A proof is getting nowhere if it has had the first and needs more than the second.
-ADVICE_AFTER, ADVICE_FORECAST = 1.0, 20.0
+ADVICE_AFTER, ADVICE_FORECAST = 1.0, 60.0
 #: Under a confidence, what each of several pieces may spend alone, before they share one estimate.
 ALONE = 1.0
 #: With no time limit, how long an outside solver may take to show that it can sample at all.
@@ -229,13 +230,23 @@ def _samplers(piece: Piece, context: Context) -> list[Step]:
     # samples depend on the machine.
     return [
         Step("repair", local, first, MOST_REPAIR, delay=hard, is_due=is_certified),
-        *(Step("cftp", f, chain, MOST_CFTP, delay=setup, is_due=is_soft) for f in piece.forms),
+        *(
+            Step("cftp", f, chain, MOST_CFTP, delay=setup + _sweep(f), is_due=is_soft)
+            for f in piece.forms
+        ),
         Step("rejection", local, FIRST_TRIAL, MOST_REJECTION, delay=hard),
         Step(SETTING_ASIDE, local, 3 * FIRST_TRIAL, MOST_ASIDE, delay=hard),
         *steps,
         Step("enumeration", piece, wait, wait, delay=_LAST),
         Step("unigen", piece, wait, wait, delay=_LAST),
     ]
+
+
+def _sweep(piece: Piece) -> float:
+    """A chain walks a constraint's whole diagram for each of its variables."""
+    system = piece.system
+    lengths = np.diff(system.starts)[system.having(lambda rule: not isinstance(rule, Factor))]
+    return PER_LITERAL * float((lengths.astype(float) ** 3).sum()) / 6
 
 
 def _with_long_sums(step: Step) -> Step:
