@@ -56,7 +56,11 @@ def test_a_wrong_confidence(confidence):
             request(locallemma.cnf([[1, 2]]), confidence=confidence)
 
 
-def test_marginals_from_samples_say_so():
+def test_marginals_from_samples_say_so(monkeypatch):
+    def decline(*_):
+        raise locallemma.NoAnswerError("recursion is left out, since its turns follow the clock")
+
+    monkeypatch.setattr("locallemma.methods.recursion.adapters.marginals", decline)
     rng = random.Random(1)
     edges = [rng.sample(range(600), 3) for _ in range(700)]
     problem = locallemma.hitting_sets(edges)

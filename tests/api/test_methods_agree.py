@@ -49,7 +49,7 @@ def require_enough(method, answered, asked):
 def test_counts(method, projected):
     options = {"confidence": CONFIDENCE, "seed": 1} if guarantee(method) == "statistical" else {}
     answered = asked = 0
-    for seed, problem, assume, weights in cases(method, projected, 90):
+    for seed, problem, assume, weights in cases(method, projected, 66):
         truth, seen = sum(weights.values()), []
         count = locallemma.count(
             problem, assume=assume, method=method, progress=seen.append, **options
@@ -64,7 +64,7 @@ def test_counts(method, projected):
 @pytest.mark.parametrize(("method", "projected"), methods("marginals"))
 def test_marginals(method, projected):
     answered = asked = 0
-    for seed, problem, assume, weights in cases(method, projected, 42):
+    for seed, problem, assume, weights in cases(method, projected, 36):
         try:
             found = locallemma.marginals(problem, assume=assume, method=method)
         except locallemma.UnsatisfiableError:

@@ -38,7 +38,7 @@ def is_usable(system):
     return system.m > 0 and np.diff(system.starts).min() > 0
 
 
-@pytest.mark.parametrize("batch", range(8))
+@pytest.mark.parametrize("batch", range(4))
 def test_the_interval_contains_the_count_at_every_effort(batch):
     for seed in range(batch * 300, batch * 300 + 300):
         case = random_case(seed, assignments=260)

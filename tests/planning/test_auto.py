@@ -89,6 +89,7 @@ def test_samples_join_several_methods_and_satisfy_every_clause():
 
 def test_with_no_fair_method_it_says_what_would_help(monkeypatch):
     monkeypatch.setattr(unigen, "is_installed", lambda: False)
+    monkeypatch.setattr(routes, "MOST_SAMPLES", 2.0)
     with pytest.raises(ll.NoAnswerError, match=r"no sampler with a guarantee.*UniGen.*would help"):
         ll.sample(ll.cnf(clauses(500, 3, 7)))
 

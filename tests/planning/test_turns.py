@@ -1,6 +1,7 @@
 """The loop of turns, on steps that only keep account of their seconds."""
 
 import math
+import re
 import time
 from contextlib import closing
 
@@ -80,12 +81,17 @@ def test_an_outside_solver_is_suspended_between_its_turns(tmp_path):
         assert running.result() == path.stat().st_size == 2000
 
 
-def test_a_time_limit_says_what_was_tried_and_what_would_help():
+def test_a_stop_says_what_was_tried_and_what_would_help(monkeypatch):
+    def run_out_of_time(work):
+        work.context.stop.request("the time limit was reached")
+        yield Pause("the solver has found no answer")
+
+    monkeypatch.setattr("locallemma.methods.outside.ganak.adapt_count", run_out_of_time)
+    monkeypatch.setattr("locallemma.methods.outside.enumeration.adapt_sample", run_out_of_time)
     problem = ll.cnf(clauses(2000, 3, 7))
-    count = ll.count(problem, time_limit=3)
+    count = ll.count(problem)
     assert count.notes[0] == "the time limit was reached."
-    assert "2,000 variables" in count.notes[1]
-    assert "certificate fails" in count.notes[1]
-    assert "What would help: more time" in count.notes[1]
-    with pytest.raises(ll.NoAnswerError, match=r"time limit.*mending of repair.*would help"):
-        ll.sample(problem, time_limit=3)
+    assert re.search("2,000 variables.*certificate fails.*would help: more time", count.notes[1])
+    rows = ll.sample(problem)
+    assert (len(rows), rows.complete) == (0, False)
+    assert re.search("time limit.*mending of repair.*would help", rows.notes[0])

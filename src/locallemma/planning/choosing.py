@@ -23,7 +23,7 @@ from locallemma.planning.solving import find_solution
 from locallemma.planning.turns import Turns
 from locallemma.running.batches import Batch, Drawn
 from locallemma.running.joining import SideBySide, Source
-from locallemma.running.stop import Stop
+from locallemma.running.stop import Stop, StoppedError
 from locallemma.running.workers import Job
 
 if TYPE_CHECKING:
@@ -107,13 +107,14 @@ def choose(piece: Piece, wish: Wish, context: Context) -> Choice:
     with closing(Chooser(piece, wish, context)) as chooser:
         try:
             choice = chooser.run()
-        except NoAnswerError:
-            if context.stop.requested and context.method == AUTO:
-                reasons = chooser.turns.reasons()
-                raise NoAnswerError(
-                    f"{context.stop.reason}, and {no_answer('sample', piece, reasons, context)}"
-                ) from None
-            raise
+        except StoppedError:
+            if context.method != AUTO:
+                raise
+            why = no_answer("sample", piece, chooser.turns.reasons(), context)
+            raise StoppedError(f"{context.stop.reason}, and {why}") from None
+        if choice and choice.offer.tolerance > 1 and context.method == AUTO:
+            reasons = "; ".join(chooser.turns.reasons())
+            context.note(f"UniGen is used, since no exact sampler was found: {reasons}")
     assert choice is not None
     return choice
 
