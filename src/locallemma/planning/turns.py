@@ -96,10 +96,6 @@ class Turns:
         """Why each step that was begun has given no answer."""
         return list(dict.fromkeys(runner.why for runner in self._runners if runner.why))
 
-    def remaining(self) -> list[Step]:
-        """The steps that have not given way."""
-        return [runner.step for runner in self._live()]
-
     def close(self) -> None:
         for runner in self._runners:
             if runner.adapter is not None:
