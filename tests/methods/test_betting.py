@@ -34,17 +34,21 @@ def test_the_bound_is_where_the_wealth_reaches_its_goal(runs):
     assert root - 1e-7 < bet.lower <= root
 
 
+def add_hits(bet, hits, tries, margin):
+    bet.add(np.array([0.0, -math.inf]), margin, times=np.array([hits, tries - hits], float))
+
+
 @pytest.mark.parametrize("chance", [1e-4, 0.3, 1.0])
 def test_hits_narrow_as_forecast(chance):
     random, bet = np.random.default_rng(3), Bet(0.01)
     tries = int(runs_needed(0.01, (1 - chance) / chance, 0.01) / 20) + 1
     for _ in range(60):
-        bet.add_hits(int(random.binomial(tries, chance)), tries, 0.01)
+        add_hits(bet, int(random.binomial(tries, chance)), tries, 0.01)
     assert math.log(chance) - 0.01 < bet.lower < math.log(chance)
     assert bet.estimate == pytest.approx(math.log(chance), abs=0.01)
 
 
 def test_zeros_alone_prove_nothing():
     bet = Bet(0.5)
-    bet.add_hits(0, 1000, 0.1)
+    add_hits(bet, 0, 1000, 0.1)
     assert bet.lower == bet.estimate == -math.inf

@@ -104,10 +104,6 @@ class Bet:
             self._sum = float(np.logaddexp(self._sum, top + math.log(total)))
             self._squares = float(np.logaddexp(self._squares, 2 * top + math.log(squares)))
 
-    def add_hits(self, hits: int, tries: int, margin: float) -> None:
-        """`add` for `tries` outcomes, of which `hits` are 1 and the others 0."""
-        self.add(np.array([0.0, -math.inf]), margin, times=np.array([hits, tries - hits], float))
-
 
 class _Wealth:
     """The logarithm of the wealth against `z` is `sum(times * ln(1 + exp(gains) / z)) - paid`."""
